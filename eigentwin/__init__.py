@@ -1,0 +1,23 @@
+"""The vocabulary that the twins share: problems, errors and file readers."""
+
+from eigentwin.errors import (
+    AlgorithmError,
+    EigentwinError,
+    FileError,
+    InputError,
+    UnsupportedError,
+)
+from eigentwin.files import load
+from eigentwin.problems import Matrix, Pencil, System
+
+__all__ = [
+    "AlgorithmError",
+    "EigentwinError",
+    "FileError",
+    "InputError",
+    "Matrix",
+    "Pencil",
+    "System",
+    "UnsupportedError",
+    "load",
+]

@@ -1,0 +1,163 @@
+"""The entries of one matrix: the nearest doubles at once, the exact numbers on request."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eigentwin.errors import InputError, excerpt
+from eigentwin.scalars import Part, nearest_double, parse_scalar
+
+Array = NDArray[Any]
+"""A float64 or complex128 array."""
+
+Reading = Literal["decimal", "binary"]
+Ratio = tuple[int, int]
+
+TYPED_DIGITS = 12
+MAX_DIMENSION = 10_000
+
+
+class Rationals(NamedTuple):
+    """An exact matrix as (numerator, denominator) pairs by rows; `imag` is None if it is real."""
+
+    shape: tuple[int, int]
+    real: Sequence[Ratio]
+    imag: Sequence[Ratio] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """A validated matrix. Each of `real` and `imag` is a float64 array or one of `Part`s."""
+
+    real: NDArray[Any]
+    imag: NDArray[Any] | None = None
+
+    @classmethod
+    def zeros(cls, rows: int, columns: int) -> Self:
+        return cls(np.zeros((rows, columns)))
+
+    @classmethod
+    def from_rationals(cls, exact: Rationals) -> Self:
+        def fractions(ratios: Sequence[Ratio]) -> NDArray[Any]:
+            return np.array([Fraction(*ratio) for ratio in ratios], object).reshape(exact.shape)
+
+        return cls(fractions(exact.real), None if exact.imag is None else fractions(exact.imag))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.real.shape[0], self.real.shape[1]
+
+    @cached_property
+    def doubles(self) -> Array:
+        try:
+            doubles: Array = self.real.astype(float)
+            if self.imag is not None:
+                doubles = doubles + 1j * self.imag.astype(float)
+        except OverflowError:
+            raise InputError("an exact entry is too large for double precision") from None
+        doubles.flags.writeable = False
+        return doubles
+
+    def is_identity(self) -> bool:
+        return self.imag is None and np.array_equal(self.real, np.eye(self.shape[0]))
+
+    def looks_typed(self) -> bool:
+        """Whether every entry that was given as a double has a short decimal form."""
+        return all(float(f"{double:.{TYPED_DIGITS}g}") == double for double in self._unsettled())
+
+    def rationals(self, reading: Reading) -> Rationals:
+        def ratios(parts: NDArray[Any]) -> list[Ratio]:
+            return [_ratio(part, reading) for part in parts.ravel().tolist()]
+
+        imag = None if self.imag is None else ratios(self.imag)
+        return Rationals(self.shape, ratios(self.real), imag)
+
+    def _unsettled(self) -> Iterator[float]:
+        for parts in (self.real, self.imag):
+            if parts is not None:
+                yield from (part for part in parts[parts != 0].tolist() if isinstance(part, float))
+
+
+def _ratio(part: Part, reading: Reading) -> Ratio:
+    if part and reading == "decimal" and isinstance(part, float):
+        return Decimal(repr(part)).as_integer_ratio()
+    return part.as_integer_ratio()
+
+
+def read_entries(name: str, given: Any, reading: Reading | None, *, column: bool = False) -> Entries:
+    """Validate a matrix. A scalar is 1×1, and a flat list is a row, or a column if so asked."""
+    if isinstance(given, Entries):
+        return given
+    grid = _as_grid(name, given)
+    if grid.ndim > 2:
+        raise InputError(f"{name} has {grid.ndim} dimensions, but a matrix has 2")
+    if grid.ndim < 2:
+        grid = grid.reshape((-1, 1) if column else (1, -1)) if grid.size else grid.reshape(0, 0)
+    _check_size(name, grid.shape)
+    if not _holds_doubles(grid):
+        return _parse_grid(name, grid, reading)
+    imag = grid.imag.astype(float) if np.iscomplexobj(grid) and grid.imag.any() else None
+    return Entries(grid.real.astype(float), imag)
+
+
+def _check_size(name: str, shape: tuple[int, ...]) -> None:
+    if max(shape) > MAX_DIMENSION:
+        size = "×".join(map(str, shape))
+        raise InputError(f"{name} is {size}, beyond the limit of {MAX_DIMENSION} rows or columns")
+
+
+def _holds_doubles(grid: NDArray[Any]) -> bool:
+    """Whether the array can skip the entry-by-entry reading, which also words the errors."""
+    if grid.dtype.kind in "biu":
+        return bool(((-(10**TYPED_DIGITS) < grid) & (grid < 10**TYPED_DIGITS)).all())
+    return np.can_cast(grid.dtype, complex) and bool(np.isfinite(grid).all())
+
+
+def _as_grid(name: str, given: Any) -> NDArray[Any]:
+    if hasattr(given, "toarray"):
+        _check_size(name, given.shape)
+        return np.asarray(given.toarray())
+    if isinstance(given, list | tuple):
+        return _nested_grid(name, given)
+    if np.ma.is_masked(given):
+        raise InputError(f"{name} has masked entries")
+    grid = np.asarray(given)
+    if grid.dtype.kind not in "biufcUO" or isinstance(given, dict | bool | None):
+        raise InputError(f"{name} must be a matrix of numbers, not {excerpt(given)}")
+    return grid
+
+
+def _nested_grid(name: str, rows: Sequence[Any]) -> NDArray[Any]:
+    """An object array: NumPy's own conversion would round big integers that sit beside floats."""
+    nested = [isinstance(row, list | tuple) or np.ndim(row) > 0 for row in rows]
+    if not any(nested):
+        return np.fromiter(rows, object, len(rows))
+    for number, row in enumerate(rows, 1):
+        if not nested[number - 1]:
+            raise InputError(f"{name} is ragged: row {number} is not a list")
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"{name} is ragged: row {number} has length {len(row)}"
+                f" but row 1 has length {len(rows[0])}"
+            )
+    flat = (entry for row in rows for entry in row)
+    return np.fromiter(flat, object).reshape(len(rows), len(rows[0]))
+
+
+def _parse_grid(name: str, grid: NDArray[Any], reading: Reading | None) -> Entries:
+    real, imag = np.empty(grid.shape, object), np.empty(grid.shape, object)
+    for (row, column), value in np.ndenumerate(grid):
+        try:
+            parts = parse_scalar(value, round_text=reading == "binary")
+            for part in parts:
+                nearest_double(part)
+        except InputError as error:
+            raise InputError(f"{name}, row {row + 1}, column {column + 1}, {error}") from None
+        real[row, column], imag[row, column] = parts
+    return Entries(real, imag if (imag != 0).any() else None)

@@ -1,0 +1,271 @@
+"""The problems that the twins solve: matrices, pencils and state-space systems."""
+
+import math
+import numbers
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from eigentwin.entries import Array, Entries, Rationals, Reading, read_entries
+from eigentwin.errors import InputError, UnsupportedError, excerpt
+
+
+class Problem:
+    """Named matrices, and the reading that says which exact numbers they stand for."""
+
+    kind: ClassVar[str]
+
+    def __init__(self, entries: Mapping[str, Entries], reading: Reading | None) -> None:
+        if reading not in (None, "decimal", "binary"):
+            raise InputError(f"reading must be 'decimal' or 'binary', not {excerpt(reading)}")
+        self._entries = dict(entries)
+        self._chosen_reading = reading
+
+    @property
+    def reading(self) -> Reading:
+        """Whether doubles stand for their shortest decimals or for their binary values."""
+        return self._chosen_reading or self._inferred_reading
+
+    @cached_property
+    def _inferred_reading(self) -> Reading:
+        typed = all(entries.looks_typed() for entries in self._entries.values())
+        return "decimal" if typed else "binary"
+
+    @property
+    def largest_dimension(self) -> int:
+        return max(max(entries.shape) for entries in self._entries.values())
+
+    def doubles(self, name: str) -> Array:
+        """The nearest doubles to one matrix, read-only."""
+        return self._entries[name].doubles
+
+    def rationals(self, name: str) -> Rationals:
+        """The exact entries of one matrix, under the problem's reading."""
+        return self._entries[name].rationals(self.reading)
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.kind, {name: self.rationals(name) for name in self._entries}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash((self.kind, self.largest_dimension))
+
+    def __repr__(self) -> str:
+        return f"<{self}>"
+
+
+class Matrix(Problem):
+    """A plain matrix with its reading, as `load` returns it."""
+
+    kind = "matrix"
+
+    def __init__(self, A: Any, *, reading: Reading | None = None) -> None:
+        super().__init__({"A": read_entries("A", A, reading)}, reading)
+
+    @property
+    def A(self) -> Array:
+        return self.doubles("A")
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._entries["A"].shape
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.A, dtype=dtype, copy=copy)
+
+    def __str__(self) -> str:
+        return f"{_size(self.shape)} matrix"
+
+
+class Pencil(Problem):
+    """The pencil λE − A, of any shape."""
+
+    kind = "pencil"
+
+    def __init__(self, E: Any, A: Any, *, reading: Reading | None = None) -> None:
+        e, a = read_entries("E", E, reading), read_entries("A", A, reading)
+        if e.shape != a.shape:
+            raise InputError(f"E is {_size(e.shape)} but A is {_size(a.shape)}; they must match")
+        super().__init__({"E": e, "A": a}, reading)
+
+    @property
+    def E(self) -> Array:
+        return self.doubles("E")
+
+    @property
+    def A(self) -> Array:
+        return self.doubles("A")
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._entries["A"].shape
+
+    def __str__(self) -> str:
+        return f"{_size(self.shape)} pencil"
+
+
+class System(Problem):
+    """The system Ex' = Ax + Bu, y = Cx + Du, with n states, m inputs and p outputs.
+
+    `dt` is 0 in continuous time, and the sampling period or True in discrete time. A missing D
+    is zero, and an E that is the identity counts as missing. The attributes A to E are the
+    nearest doubles, or None for a missing B, C or E.
+    """
+
+    kind = "system"
+
+    def __init__(
+        self,
+        A: Any,
+        B: Any = None,
+        C: Any = None,
+        D: Any = None,
+        E: Any = None,
+        dt: float | None = 0,
+        *,
+        reading: Reading | None = None,
+    ) -> None:
+        given = {"A": A, "B": B, "C": C, "D": D, "E": E}
+        entries = {
+            name: read_entries(name, matrix, reading, column=name == "B")
+            for name, matrix in given.items()
+            if matrix is not None or name == "A"
+        }
+        self._missing = {"B", "C"} - entries.keys()
+        self._dt = _sampling_period(dt)
+        super().__init__(_fit_together(entries), reading)
+
+    def _present(self, name: str) -> Any:
+        return self.doubles(name)
+
+    @property
+    def A(self) -> Any:
+        return self._present("A")
+
+    @property
+    def B(self) -> Any:
+        return self._present("B") if self.has("B") else None
+
+    @property
+    def C(self) -> Any:
+        return self._present("C") if self.has("C") else None
+
+    @property
+    def D(self) -> Any:
+        return self._present("D")
+
+    @property
+    def E(self) -> Any:
+        return self._present("E") if self.has("E") else None
+
+    @property
+    def dt(self) -> float:
+        return self._dt
+
+    @property
+    def n(self) -> int:
+        return self._entries["A"].shape[0]
+
+    @property
+    def m(self) -> int:
+        return self._entries["D"].shape[1]
+
+    @property
+    def p(self) -> int:
+        return self._entries["D"].shape[0]
+
+    def has(self, name: str) -> bool:
+        """Whether the matrix of that name is part of the system."""
+        return name in self._entries and name not in self._missing
+
+    def _identity(self) -> tuple[object, ...]:
+        return *super()._identity(), self._dt, self._missing
+
+    def __str__(self) -> str:
+        counts = [counted(self.n, "state")]
+        counts += [counted(self.m, "input")] if self.has("B") else []
+        counts += [counted(self.p, "output")] if self.has("C") else []
+        time = "discrete" if self.dt else "continuous"
+        return f"{time}-time {'descriptor ' * self.has('E')}system, {', '.join(counts)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _size(shape: tuple[int, int]) -> str:
+    return f"{shape[0]}×{shape[1]}"
+
+
+def _sampling_period(dt: Any) -> float:
+    if dt is None or isinstance(dt, bool | np.bool_):
+        return True if dt else 0
+    if isinstance(dt, numbers.Real | Decimal) and not math.isnan(dt) and 0 <= float(dt) < math.inf:
+        return float(dt) or 0
+    shown = dt if isinstance(dt, Decimal) else excerpt(dt)
+    raise InputError(f"dt must be 0, a positive sampling period or true, not {shown}")
+
+
+def _fit_together(given: dict[str, Entries]) -> dict[str, Entries]:
+    """Check the shapes, and give each missing or bare empty matrix the shape that is implied."""
+    a = given["A"]
+    n = a.shape[0]
+    if a.shape != (n, n):
+        raise InputError(f"A is {_size(a.shape)}, but it must be square")
+    b, c, d, e = (given.get(name, Entries.zeros(0, 0)) for name in "BCDE")
+    if b.shape == (0, 0):
+        b = Entries.zeros(n, 0 if n else d.shape[1])
+    if c.shape == (0, 0):
+        c = Entries.zeros(0 if n else d.shape[0], n)
+    if b.shape[0] != n:
+        raise InputError(f"B has {counted(b.shape[0], 'row')}, but A is {n}×{n}")
+    if c.shape[1] != n:
+        raise InputError(f"C has {counted(c.shape[1], 'column')}, but A is {n}×{n}")
+    fitted = {"A": a, "B": b, "C": c, "D": _fit_feedthrough(d, c.shape[0], b.shape[1])}
+    if e.shape not in ((0, 0), (n, n)):
+        raise InputError(f"E is {_size(e.shape)}, but A is {n}×{n}")
+    return fitted if e.is_identity() else fitted | {"E": e}
+
+
+def _fit_feedthrough(d: Entries, p: int, m: int) -> Entries:
+    if d.shape == (p, m):
+        return d
+    if d.shape == (0, 0) or (d.shape == (1, 1) and d.imag is None and d.real[0, 0] == 0):
+        return Entries.zeros(p, m)
+    raise InputError(
+        f"D is {_size(d.shape)}, but C has {counted(p, 'row')} and B has {counted(m, 'column')}"
+    )
+
+
+def as_matrix(given: Any, reading: Reading | None) -> Matrix:
+    """The argument of an operation on plain matrices."""
+    if not isinstance(given, Problem):
+        return Matrix(given, reading=reading)
+    if not isinstance(given, Matrix):
+        raise UnsupportedError(f"expected a matrix, not a {given}")
+    if reading not in (None, given.reading):
+        raise InputError(f"this Matrix was read as {given.reading}; choose the reading on loading")
+    return given
+
+
+def require_pencil(given: object, operation: str) -> None:
+    if not isinstance(given, Pencil):
+        raise UnsupportedError(f"{operation} needs a Pencil(E, A), not {type(given).__name__}")
+
+
+def require_system(given: object, operation: str, needs: str = "") -> None:
+    """Refuse anything but a system without E that has the matrices named in `needs`."""
+    if not isinstance(given, System):
+        raise UnsupportedError(f"{operation} needs a System, not {type(given).__name__}")
+    if given.has("E"):
+        raise UnsupportedError(
+            f"{operation} does not support a system with E; kronecker takes its pencils"
+        )
+    for name in needs:
+        if not given.has(name):
+            raise UnsupportedError(f"{operation} needs {name}, and this system has none")

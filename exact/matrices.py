@@ -1,0 +1,59 @@
+"""The exact rank of a matrix, with its image and kernel."""
+
+from functools import cached_property
+from typing import Any
+
+from eigentwin.entries import Reading
+from eigentwin.problems import Problem, as_matrix
+from eigentwin.records import Record, record
+from exact.arithmetic.fields import ExactMatrix, over_one_field
+from exact.proof import Over, Proof, Ranks, Span
+
+
+def exact_matrices(problem: Problem, names: str) -> list[ExactMatrix]:
+    """The named matrices of a problem, over the smallest field that holds them all."""
+    return over_one_field(*map(problem.rationals, names))
+
+
+def row_space(ranks: Ranks, matrix: Over) -> Span[Over]:
+    span = ranks.span(matrix)
+    span.extend(matrix)
+    return span
+
+
+def proved_rank(matrix: ExactMatrix) -> int:
+    return Proof(row_space, matrix).outline.rank
+
+
+@record
+class Rank(Record):
+    """The columns of `image` and `kernel` are bases. Both are SymPy matrices."""
+
+    rank: int
+    _matrix: ExactMatrix
+    _proof: Proof[Span[ExactMatrix]]
+
+    summary_fields = ("rank",)
+
+    @cached_property
+    def image(self) -> Any:
+        return self.subspaces()["image"].to_sympy()
+
+    @cached_property
+    def kernel(self) -> Any:
+        return self.subspaces()["kernel"].to_sympy()
+
+    def subspaces(self) -> dict[str, ExactMatrix]:
+        span = self._proof.exact
+        return {"image": self._matrix.take(columns=span.pivots), "kernel": span.kernel}
+
+
+def rank(matrix: Any, *, reading: Reading | None = None) -> Rank:
+    """The rank of a matrix over Q or Q(i).
+
+    A full rank is proved by one echelon form modulo a prime. A deficiency is proved by lifting
+    the kernel and multiplying it out.
+    """
+    (A,) = exact_matrices(as_matrix(matrix, reading), "A")
+    proof: Proof[Span[ExactMatrix]] = Proof(row_space, A)
+    return Rank(proof.outline.rank, A, proof)

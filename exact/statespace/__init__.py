@@ -1,0 +1,1 @@
+"""The exact structure of state-space systems."""
