@@ -90,7 +90,9 @@ def _ratio(part: Part, reading: Reading) -> Ratio:
     return part.as_integer_ratio()
 
 
-def read_entries(name: str, given: Any, reading: Reading | None, *, column: bool = False) -> Entries:
+def read_entries(
+    name: str, given: Any, reading: Reading | None, *, column: bool = False
+) -> Entries:
     """Validate a matrix. A scalar is 1×1, and a flat list is a row, or a column if so asked."""
     if isinstance(given, Entries):
         return given
@@ -115,7 +117,7 @@ def _check_size(name: str, shape: tuple[int, ...]) -> None:
 def _holds_doubles(grid: NDArray[Any]) -> bool:
     """Whether the array can skip the entry-by-entry reading, which also words the errors."""
     if grid.dtype.kind in "biu":
-        return bool(((-(10**TYPED_DIGITS) < grid) & (grid < 10**TYPED_DIGITS)).all())
+        return bool(((grid > -(10**TYPED_DIGITS)) & (grid < 10**TYPED_DIGITS)).all())
     return np.can_cast(grid.dtype, complex) and bool(np.isfinite(grid).all())
 
 

@@ -71,4 +71,6 @@ def reduce_pencil(ranks: Ranks, E: Over, A: Over) -> Reduction[Over]:
     top = E.take(rows, pivots).solve(columns.take(rows))
     bottom = columns.take(others) - E.take(others, pivots) @ top
     sides = range(len(rows)), range(len(rows), E.shape[1])
-    return reduce_system(ranks, *(part.take(columns=side) for part in (top, bottom) for side in sides))
+    return reduce_system(
+        ranks, *(part.take(columns=side) for part in (top, bottom) for side in sides)
+    )

@@ -66,13 +66,20 @@ class Spectrum:
         polynomial = characteristic_polynomial(E, A) if A.shape[0] else Polynomial(1)
         return polynomial, polynomial.factors(gaussian=len(A.parts) == 2)
 
+    @property
+    def factors(self) -> list[Polynomial]:
+        """The distinct irreducible factors of the characteristic polynomial."""
+        return [factor for factor, _ in self._factored[1]]
+
     @cached_property
     def polynomial(self) -> Any:
         return self._factored[0].to_sympy()
 
     @cached_property
     def _roots(self) -> list[tuple[Polynomial, int, list[Enclosure]]]:
-        return [(factor, power, isolate_roots(factor, _BITS)) for factor, power in self._factored[1]]
+        return [
+            (factor, power, isolate_roots(factor, _BITS)) for factor, power in self._factored[1]
+        ]
 
     @property
     def enclosures(self) -> list[Enclosure]:
@@ -93,7 +100,7 @@ class Spectrum:
 
     def is_stable(self, *, discrete: bool) -> bool:
         """Whether every eigenvalue is strictly inside the left half plane, or the unit disc."""
-        return all(_has_stable_roots(factor, discrete) for factor, _ in self._factored[1])
+        return all(_has_stable_roots(factor, discrete) for factor in self.factors)
 
 
 def _jordan_blocks(matrix: ExactMatrix, factor: Polynomial, multiplicity: int) -> tuple[int, ...]:

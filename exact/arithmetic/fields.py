@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from flint import fmpq, fmpq_mat, nmod_mat
 
-from eigentwin.entries import Rationals, Ratio
+from eigentwin.entries import Ratio, Rationals
 from exact.arithmetic.primes import Prime
 
 Indices = Sequence[int]
@@ -77,7 +77,11 @@ class FieldMatrix(ABC):
         free = complement(pivots, width)
         bound = self.take(columns=pivots).solve(self.take(columns=free))
         order = [*pivots, *free]
-        return (-bound).stack(self.identity(len(free))).take(sorted(range(width), key=order.__getitem__))
+        return (
+            (-bound)
+            .stack(self.identity(len(free)))
+            .take(sorted(range(width), key=order.__getitem__))
+        )
 
 
 def complement(indices: Indices, size: int) -> list[int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import count
-from typing import Any, Self
+from typing import Any
 
 from flint import fmpq, fmpq_poly
 
@@ -24,19 +24,19 @@ class Polynomial:
     def __hash__(self) -> int:
         return hash(tuple(self._coefficients()))
 
-    def __add__(self, other: Self) -> "Polynomial":
+    def __add__(self, other: "Polynomial") -> "Polynomial":
         return Polynomial(self.real + other.real, self.imag + other.imag)
 
-    def __sub__(self, other: Self) -> "Polynomial":
+    def __sub__(self, other: "Polynomial") -> "Polynomial":
         return Polynomial(self.real - other.real, self.imag - other.imag)
 
-    def __mul__(self, other: Self) -> "Polynomial":
+    def __mul__(self, other: "Polynomial") -> "Polynomial":
         return Polynomial(
             self.real * other.real - self.imag * other.imag,
             self.real * other.imag + self.imag * other.real,
         )
 
-    def __floordiv__(self, other: Self) -> "Polynomial":
+    def __floordiv__(self, other: "Polynomial") -> "Polynomial":
         widened, norm = self * other.conjugate(), other.norm()
         return Polynomial(widened.real // norm, widened.imag // norm)
 
@@ -75,6 +75,10 @@ class Polynomial:
     def factors(self, *, gaussian: bool) -> list[tuple["Polynomial", int]]:
         """The monic irreducible factors over Q or Q(i), with their multiplicities."""
         return self._gaussian_factors() if gaussian else _rational_factors(self.real)
+
+    def integer_coefficients(self) -> list[int]:
+        """The coefficients of a real polynomial cleared of denominators, highest power first."""
+        return [int(coefficient) for coefficient in reversed(self.real.numer().coeffs())]
 
     def to_sympy(self) -> Any:
         import sympy

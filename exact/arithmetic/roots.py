@@ -64,9 +64,10 @@ def isolate_roots(irreducible: Polynomial, bits: int) -> list[Enclosure]:
 
 def _roots(irreducible: Polynomial, bits: int) -> list[Any]:
     with ctx.workprec(bits):
+        rational: Any = irreducible.real if irreducible.is_real else irreducible.norm()
+        roots = [root for root, _ in rational.complex_roots()]
         if irreducible.is_real:
-            return [root for root, _ in irreducible.real.complex_roots()]
+            return roots
         # The norm's roots are this polynomial's and its conjugate's, and no root is both.
         conjugate = acb_poly(irreducible.real) - acb_poly(irreducible.imag) * acb(0, 1)
-        roots = irreducible.norm().complex_roots()
-        return [root for root, _ in roots if not conjugate(root).contains(0)]
+        return [root for root in roots if not conjugate(root).contains(0)]

@@ -1,0 +1,1 @@
+"""Checks as people and programs read them."""

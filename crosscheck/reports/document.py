@@ -1,0 +1,52 @@
+"""Checks as plain JSON data."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from crosscheck.suite import AnyCheck
+from eigentwin.problems import Matrix, Pencil, Problem, System
+from eigentwin.records import Record
+
+FORMAT = 1
+
+
+def as_document(problem: Problem, checks: Mapping[str, AnyCheck]) -> dict[str, Any]:
+    about: dict[str, Any] = {"kind": problem.kind, "reading": problem.reading}
+    if isinstance(problem, System):
+        about |= {"states": problem.n, "inputs": problem.m, "outputs": problem.p, "dt": problem.dt}
+    elif isinstance(problem, Matrix | Pencil):
+        about["shape"] = list(problem.shape)
+    entries = {name: _plain(_entry(check)) for name, check in checks.items()}
+    return {"format": FORMAT, "problem": about, "checks": entries}
+
+
+def _entry(check: AnyCheck) -> dict[str, Any]:
+    return {
+        "verdict": check.verdict.value,
+        "explanation": check.explanation,
+        "agrees": check.agrees,
+        "backward_error": check.backward_error,
+        "budget": check.budget,
+        "forward_errors": check.forward_errors,
+        "scaling": check.scaling,
+        "exact": check.exact,
+        "floating": check.floating,
+    }
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Record):
+        extras = [name for name in ("eigenvalues", "decisions") if hasattr(value, name)]
+        return {name: _plain(getattr(value, name)) for name in (*value.summary_fields, *extras)}
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, complex):
+        return [_plain(value.real), _plain(value.imag)]
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    return value

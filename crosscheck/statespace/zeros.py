@@ -1,0 +1,80 @@
+"""The cross-check of invariant zeros."""
+
+from fractions import Fraction
+
+import numpy as np
+
+import exact
+import floating
+from crosscheck.bounds import enclose, norm_above, relative, require
+from crosscheck.forward import value_error
+from crosscheck.pencils import verify_equivalence
+from crosscheck.refutation import refute_values
+from crosscheck.statespace.case import SystemCase
+from crosscheck.verdicts import Check, judge
+from eigentwin.problems import System
+from eigentwin.structure import Structure
+from exact.arithmetic.balls import Balls
+from exact.statespace.zeros import Zeros as ExactZeros
+from floating.balancing import is_balanced
+from floating.statespace.zeros import Zeros as FloatingZeros
+
+
+class ZerosCase(SystemCase[ExactZeros, FloatingZeros]):
+    compared = ("count", "infinite_orders", "normal_rank", "right_indices", "left_indices")
+    part = "ABCD"
+
+    def backward_error(self) -> Fraction:
+        """The witness is a pencil λẼ − M̃, which is then made a system as bound (48) requires.
+
+        Ẽ is within δ < 1 of diag(I, 0) and has the same rank, so Ẽ = L·diag(I, 0)·R, where
+        ‖L − I‖ ≤ δ and ‖R⁻¹ − I‖ ≤ δ/(1 − δ). The system L⁻¹M̃R⁻¹ has the same structure and zeros,
+        and is within ((1 − δ)⁻² − 1)·‖M̃‖ of M̃.
+        """
+        answer, (E, M) = self.answer, self._pencil()
+        layout, error_in_E, error_in_M = verify_equivalence(E, M, answer.witness, answer.values)
+        require(error_in_E < 1 and layout.rank_of_E == self.system.n, "the witness is not a system")
+        require(
+            layout.system_structure() == _structure(answer)
+            and layout.constant == answer.normal_rank,
+            "the reduction has another structure than the one reported",
+        )
+        growth = 1 / (1 - error_in_E) ** 2
+        return relative(error_in_M, M) * growth + (growth - 1)
+
+    def refutation(self, budget: Fraction) -> str | None:
+        answer, (E, M) = self.answer, self._pencil()
+        states = sum(answer.right_indices + answer.left_indices + answer.infinite_orders)
+        if states + answer.count != self.system.n:
+            return "its zeros, orders and indices do not add up to the number of states"
+        radii = Fraction(0), budget * norm_above(M)
+        return refute_values(
+            E, M, radii, self.system.n + answer.normal_rank, answer.values, "a zero"
+        )
+
+    def specialness(self, result: ExactZeros | FloatingZeros) -> tuple[int, ...]:
+        return (_structure(result).codimension,)
+
+    def forward_errors(self) -> dict[str, float | None]:
+        return {"values": value_error(self.answer.values, self.truth.spectrum.enclosures)}
+
+    def _pencil(self) -> tuple[Balls, Balls]:
+        A, B, C, D = map(self.data, "ABCD")
+        M = A.beside(B).T.beside(C.beside(D).T).T
+        E = np.zeros(M.shape)
+        E[: self.system.n, : self.system.n] = np.eye(self.system.n)
+        return enclose(E), M
+
+
+def _structure(result: ExactZeros | FloatingZeros) -> Structure:
+    indices = result.right_indices, result.left_indices
+    return Structure.of_system(*indices, result.infinite_orders, result.normal_rank, result.count)
+
+
+def zeros(
+    system: System, *, uncertainty: float | None = None, balance: bool = True
+) -> Check[ExactZeros, FloatingZeros]:
+    """Prove how the floating invariant zeros and their structure relate to the exact ones."""
+    answer = floating.zeros(system, uncertainty=uncertainty, balance=balance)
+    balanced = is_balanced(balance, uncertainty)
+    return judge(ZerosCase(system, exact.zeros(system), answer, balanced), uncertainty)

@@ -1,0 +1,152 @@
+"""The five verdicts, and the one function that gives them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, ClassVar, Generic, TypeVar
+
+from crosscheck.bounds import NoWitnessError, double_above
+from eigentwin.budget import budget_for
+from eigentwin.entries import Reading
+from eigentwin.problems import Problem
+from eigentwin.records import Record, record
+from floating.balancing import Scaling
+
+Exact = TypeVar("Exact", bound=Record)
+Floating = TypeVar("Floating", bound=Record)
+
+
+class Verdict(StrEnum):
+    REFUTED = "refuted"
+    CONFIRMED = "confirmed"
+    NEARBY = "nearby"
+    MISSED = "missed"
+    UNDECIDED = "undecided"
+
+    @property
+    def exit_status(self) -> int:
+        return {"confirmed": 0, "nearby": 0, "undecided": 3}.get(self.value, 1)
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+def worst_status(verdicts: Iterable[Verdict]) -> int:
+    return max((verdict.exit_status for verdict in verdicts), key=(0, 3, 1).index, default=0)
+
+
+class Case(ABC, Generic[Exact, Floating]):
+    """One operation's answer beside the truth. A subclass supplies the proofs, and no verdict."""
+
+    compared: ClassVar[tuple[str, ...]]
+    """The fields that make up the discrete structure."""
+
+    scaling: Scaling
+    """The scaling in which errors are measured, computed from the data and not from the answer."""
+
+    def __init__(self, problem: Problem, truth: Exact, answer: Floating) -> None:
+        self.problem, self.truth, self.answer = problem, truth, answer
+
+    @abstractmethod
+    def backward_error(self) -> Fraction:
+        """Bound the relative distance to a problem that has exactly the answer.
+
+        Raises NoWitnessError if the reduction does not define one.
+        """
+
+    @abstractmethod
+    def refutation(self, budget: Fraction) -> str | None:
+        """Why no problem within the budget has the answer, if that can be proved."""
+
+    @abstractmethod
+    def specialness(self, result: Exact | Floating) -> tuple[int, ...]:
+        """The codimension of a result's structure, followed by any tie-break."""
+
+    @abstractmethod
+    def forward_errors(self) -> dict[str, float | None]: ...
+
+
+@record
+class Check(Record, Generic[Exact, Floating]):
+    """How the floating answer relates to the exact one.
+
+    `backward_error` is a proved upper bound on the relative distance from the data to a problem
+    that has exactly the floating answer, or None. It and `budget` are in the Frobenius norm, after
+    `scaling`.
+    """
+
+    verdict: Verdict
+    explanation: str
+    exact: Exact
+    floating: Floating
+    agrees: bool
+    backward_error: float | None
+    budget: float
+    scaling: Scaling
+    reading: Reading
+    _case: Case[Exact, Floating]
+
+    summary_fields: ClassVar[tuple[str, ...]] = (
+        "verdict",
+        "agrees",
+        "backward_error",
+        "budget",
+        "reading",
+        "exact",
+        "floating",
+    )
+
+    @cached_property
+    def forward_errors(self) -> Mapping[str, float | None]:
+        """Proved upper bounds by field: an absolute error for values, and the gap for a basis."""
+        return self._case.forward_errors()
+
+
+def judge(case: Case[Exact, Floating], uncertainty: float | None) -> Check[Exact, Floating]:
+    budget = budget_for(case.problem, uncertainty)
+    agrees = all(getattr(case.truth, name) == getattr(case.answer, name) for name in case.compared)
+    error: float | None
+    try:
+        error = double_above(case.backward_error())
+        obstacle = None if error <= budget else "the proved backward error is above the budget"
+    except NoWitnessError as failure:
+        error, obstacle = None, str(failure)
+    verdict, explanation = _decide(case, agrees, obstacle, budget)
+    return Check(
+        verdict=verdict,
+        explanation=explanation,
+        exact=case.truth,
+        floating=case.answer,
+        agrees=agrees,
+        backward_error=error,
+        budget=budget,
+        scaling=case.scaling,
+        reading=case.problem.reading,
+        _case=case,
+    )
+
+
+def _decide(
+    case: Case[Any, Any], agrees: bool, obstacle: str | None, budget: float
+) -> tuple[Verdict, str]:
+    """`obstacle` is None exactly when a witness within the budget has the whole answer."""
+    if obstacle is not None and (reason := case.refutation(Fraction(budget))):
+        return Verdict.REFUTED, f"No problem within the budget has this answer: {reason}."
+    if not agrees and case.specialness(case.answer) <= case.specialness(case.truth):
+        return (
+            Verdict.MISSED,
+            "Floating point missed the structure of the data. Use the exact answer.",
+        )
+    if obstacle is not None:
+        known = "The structure is the exact one" if agrees else "The structure is not the data's"
+        return Verdict.UNDECIDED, (
+            f"{known}, but {obstacle}. Use the exact answer; a larger uncertainty may settle it."
+        )
+    if agrees:
+        return Verdict.CONFIRMED, "The structure is exact, and the numbers are within the budget."
+    return Verdict.NEARBY, (
+        "A problem within the budget has this more special structure, so the data is ill-posed"
+        " at this precision. Do not rely on the difference."
+    )

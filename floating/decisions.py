@@ -1,0 +1,66 @@
+"""The one place where floating point decides what is zero."""
+
+import math
+
+import numpy as np
+import scipy.linalg
+
+from eigentwin.entries import Array
+from eigentwin.records import Record, record
+
+
+@record
+class RankDecision(Record):
+    """One decision, with the singular values on either side of it (None if a side is empty).
+
+    The values that were dropped have a 2-norm of at most `threshold`. All are in the balanced
+    scaling.
+    """
+
+    stage: str
+    rank: int
+    threshold: float
+    smallest_kept: float | None
+    largest_dropped: float | None
+
+    summary_fields = ("stage", "rank", "threshold", "smallest_kept", "largest_dropped")
+
+
+class Allowance:
+    """How much of one matrix may still be discarded: at first, half of its budget."""
+
+    def __init__(self, matrix: Array, budget: float, log: list[RankDecision]) -> None:
+        self._total = self._left = budget / 2 * frobenius_norm(matrix)
+        self._log = log
+
+    def decide_rank(self, singular_values: Array, stage: str, at_least: int = 0) -> int:
+        """Drop the longest tail that fits in what is left, and record the decision.
+
+        Within one reduction the dropped blocks do not overlap, so their norms add in squares.
+        """
+        tails = np.hypot.accumulate(singular_values[::-1])[::-1]
+        rank = max(int(np.count_nonzero(tails > self._left)), at_least)
+        kept, dropped = singular_values[:rank].tolist(), singular_values[rank:].tolist()
+        sides = min(kept, default=None), max(dropped, default=None)
+        self._log.append(RankDecision(stage, rank, self._left, *sides))
+        if dropped and dropped[0]:
+            self._left *= _remainder(tails[rank] / self._left)
+        return rank
+
+    def start_over(self) -> None:
+        """Prepare for a second reduction, whose dropped blocks may overlap those of the first."""
+        if self._left:
+            self._total *= 1 - _remainder(self._left / self._total)
+            self._left = self._total
+
+
+def _remainder(share: float) -> float:
+    return math.sqrt((1 - share) * (1 + share))
+
+
+def frobenius_norm(matrix: Array) -> float:
+    # The norm of a vector goes to BLAS, which scales it against overflow and underflow.
+    norm = float(scipy.linalg.norm(matrix.ravel())) if matrix.size else 0.0
+    if math.isinf(norm):
+        raise FloatingPointError("overflow in a norm")
+    return norm

@@ -1,0 +1,1 @@
+"""The structure of state-space systems in floating point."""
