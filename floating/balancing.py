@@ -1,7 +1,6 @@
 """Scaling by powers of two, which is exact. Each scaling is a fixed function of the data.
 
-Everything here works on the binary exponents of the entries, so nothing can overflow and every
-machine finds the same scaling.
+Everything here works on the binary exponents of the entries, so nothing can overflow.
 """
 
 from collections.abc import Sequence
@@ -18,6 +17,11 @@ _MOST_LOWERED = 12
 _FAINT = -30
 """An entry that is this many bits below its matrix's largest is not made much fainter."""
 _SLACK = 4
+_ROUGHLY_EVEN = 8
+"""Bits by which a pencil's rows or columns may differ in length before it is scaled."""
+
+_Block = tuple[slice, slice]
+_WHOLE: _Block = slice(None), slice(None)
 
 
 @record
@@ -65,16 +69,24 @@ def is_balanced(balance: bool, uncertainty: float | None) -> bool:
 
 
 def pencil_scaling(E: Array, A: Array) -> Scaling:
-    """Raise each faint row and column until it reaches the largest entry of E or of A."""
-    sizes = np.maximum(_relative(_exponents(E)), _relative(_exponents(A)))
-    rows, columns = np.zeros(len(sizes)), np.zeros(sizes.shape[1])
-    for _ in range(_SWEEPS):
-        current = sizes + rows[:, None] + columns
-        row_step, column_step = (_shortfall(current, axis) // 2 for axis in (1, 0))
-        if not row_step.any() and not column_step.any():
+    """Even out the lengths of the rows, and of the columns, of E and A taken together.
+
+    A pencil whose lines are roughly even is left alone: scaling it further blurs its structure.
+    """
+    sizes = [_exponents(E), _exponents(A)]
+    rows, columns = np.zeros(len(A)), np.zeros(A.shape[1])
+
+    def shortfall(axis: int) -> Array:
+        both = np.maximum(*(_relative(_scaled(each, rows, columns)) for each in sizes))
+        return _length_shortfall(both, axis)
+
+    for sweep in range(_SWEEPS):
+        if max(_largest(shortfall(axis)) for axis in (0, 1)) < (1 if sweep else _ROUGHLY_EVEN):
             break
-        rows, columns = rows + row_step, columns + column_step
-    return Scaling.of(rows, columns)
+        rows += shortfall(1)
+        columns += shortfall(0)
+    rows, columns = (np.round(each - each.min(initial=np.inf)) for each in (rows, columns))
+    return _weakened(rows, columns, [(each, _WHOLE) for each in sizes])
 
 
 def system_scaling(compound: Array, n: int) -> Scaling:
@@ -98,9 +110,9 @@ def system_scaling(compound: Array, n: int) -> Scaling:
         rows[n:] += _shortfall(_scaled(current, rows, columns)[n:] - target, 1)
         if not _sweep_states(_scaled(current, rows, columns), rows[:n], columns[:n], target, 1):
             break
-    while _hides_entries(sizes, _scaled(sizes, rows, columns), n):
-        rows, columns = np.trunc(rows * 0.75), np.trunc(columns * 0.75)
-    return Scaling.of(rows, columns)
+    states, others = slice(n), slice(n, None)
+    blocks = (states, states), (states, others), (others, states), _WHOLE
+    return _weakened(rows, columns, [(sizes, block) for block in blocks])
 
 
 def _exponents(matrix: Array) -> Array:
@@ -125,6 +137,14 @@ def _shortfall(sizes: Array, axis: int) -> Array:
     """How far the largest entry of each line is below zero; nothing for a line of zeros."""
     largest = sizes.max(axis, initial=-np.inf)
     return np.where(np.isfinite(largest), -largest, 0)
+
+
+def _length_shortfall(sizes: Array, axis: int) -> Array:
+    """How far the 2-norm of each line is below that of the longest; nothing for a line of zeros."""
+    shortfall = _shortfall(sizes, axis)
+    squares = np.exp2(2 * (sizes + np.expand_dims(shortfall, axis))).sum(axis)
+    shortfall -= np.log2(np.maximum(squares, 1)) / 2
+    return np.where(squares > 0, shortfall - shortfall[squares > 0].min(initial=np.inf), 0)
 
 
 def _rate(sizes: Array) -> float:
@@ -160,17 +180,13 @@ def _sweep_states(
     return changed
 
 
-def _hides_entries(before: Array, after: Array, n: int) -> bool:
-    """Whether an entry that double precision could see has become faint, in any matrix."""
-    states, others, everything = slice(n), slice(n, None), slice(None)
-    blocks: Sequence[tuple[slice, slice]] = (
-        (states, states),
-        (states, others),
-        (others, states),
-        (everything, everything),
-    )
-    for block in blocks:
-        was, now = _relative(before[block]), _relative(after[block])
-        if ((was > -52) & (now < np.minimum(was - _SLACK, _FAINT))).any():
-            return True
-    return False
+def _weakened(rows: Array, columns: Array, matrices: Sequence[tuple[Array, _Block]]) -> Scaling:
+    """Shrink the exponents until no entry that double precision could see has become faint."""
+
+    def hides_entries(sizes: Array, block: _Block) -> bool:
+        was, now = _relative(sizes[block]), _relative(_scaled(sizes, rows, columns)[block])
+        return bool(((was > -52) & (now < np.minimum(was - _SLACK, _FAINT))).any())
+
+    while any(hides_entries(*each) for each in matrices):
+        rows, columns = np.trunc(rows * 0.75), np.trunc(columns * 0.75)
+    return Scaling.of(rows, columns)
