@@ -36,7 +36,7 @@ def parse_scalar(value: object, *, round_text: bool) -> tuple[Part, Part]:
         if round_text:
             return Fraction(nearest_double(real)), Fraction(nearest_double(imag))
         return real, imag
-    if isinstance(value, numbers.Rational):
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator)), 0.0
     if isinstance(value, float | complex | np.inexact):
         return _binary_part(value.real), _binary_part(value.imag)

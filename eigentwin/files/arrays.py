@@ -1,7 +1,9 @@
 """Problem files of binary arrays: NumPy's .npz, and MATLAB's .mat from v4 to v7."""
 
 import io
+import struct
 import warnings
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -9,6 +11,12 @@ from typing import Any
 import numpy as np
 
 from eigentwin.errors import FileError, InputError
+
+# From MathWorks' MAT-file format, level 5.
+_HEADER = 128
+_COMPRESSED = 15
+_NUMERIC_CLASSES = range(5, 16)
+_NUMERIC_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}
 
 
 def read_npz(content: bytes) -> dict[str, Any]:
@@ -19,22 +27,53 @@ def read_npz(content: bytes) -> dict[str, Any]:
 
 
 def read_mat(content: bytes) -> dict[str, Any]:
-    import scipy.io
-    import scipy.sparse
+    from scipy.io import matlab
 
     def variable(name: str) -> Any:
-        value = scipy.io.loadmat(io.BytesIO(content), variable_names=[name])[name]
-        if scipy.sparse.issparse(value) and value.format == "csc":
-            value.check_format(full_check=True)  # stray indices would be written out of bounds
-        elif getattr(value, "dtype", np.dtype(object)).kind not in "biufc":
-            raise InputError(f"{name} is text, a cell array or a struct, not a numeric matrix")
+        if version == 1 and not _holds_numbers(sources[name]):
+            raise InputError(f"{name} is text, a cell array or an object, not a numeric matrix")
+        value = matlab.loadmat(io.BytesIO(sources[name]), variable_names=[name])[name]
+        if getattr(value, "format", None) == "csc":
+            _check_sparse(value)
         return value
 
     with _damage_reported(".mat"):
-        if scipy.io.matlab.matfile_version(io.BytesIO(content))[0] == 2:
+        version = matlab.matfile_version(io.BytesIO(content))[0]
+        if version == 2:
             raise FileError("MATLAB v7.3 files are not supported; save it again with -v7")
-        names = [name for name, _, _ in scipy.io.whosmat(io.BytesIO(content))]
-        return _pick(names, variable, ".mat")
+        if version == 1:
+            singles = matlab.varmats_from_mat(io.BytesIO(content))
+            sources = {name: single.getvalue() for name, single in singles}
+        else:
+            sources = {name: content for name, _, _ in matlab.whosmat(io.BytesIO(content))}
+        return _pick(list(sources), variable, ".mat")
+
+
+def _holds_numbers(single: bytes) -> bool:
+    """Vet a v5 file of one variable, because SciPy crashes on an element of unknown type."""
+    tag = struct.Struct("<II" if single[_HEADER - 2 : _HEADER] == b"IM" else ">II")
+    body = single[_HEADER:]
+    if tag.unpack_from(body)[0] == _COMPRESSED:
+        body = zlib.decompressobj().decompress(body[tag.size :])
+    if tag.unpack_from(body, 2 * tag.size)[0] & 0xFF not in _NUMERIC_CLASSES:
+        return False
+    offset = 3 * tag.size
+    while offset + tag.size <= len(body):
+        kind, size = tag.unpack_from(body, offset)
+        if kind & 0xFFFF not in _NUMERIC_TYPES:
+            raise ValueError("an element has an unknown type")
+        is_packed_in_its_tag = kind >> 16
+        offset += tag.size + (0 if is_packed_in_its_tag else size + -size % 8)
+        if offset > len(body) + 7:
+            raise ValueError("an element runs past the end")
+    return True
+
+
+def _check_sparse(matrix: Any) -> None:
+    """Stray indices would be followed out of bounds when the matrix is made dense."""
+    if (np.diff(matrix.indptr) < 0).any():
+        raise ValueError("the columns of a sparse matrix are out of order")
+    matrix.check_format(full_check=True)
 
 
 def _pick(names: Sequence[str], read: Callable[[str], Any], suffix: str) -> dict[str, Any]:
