@@ -15,8 +15,8 @@ import timeit
 from functools import partial
 from pathlib import Path
 
-import control
 import numpy as np
+import slycot
 
 import floating
 from eigentwin import Pencil, System, load
@@ -53,12 +53,11 @@ def longest_staircases(n):
     rng = np.random.default_rng(0)
     A, B = rng.normal(size=(n, n)), rng.normal(size=(n, 1))
     system, pencil = System(A, B, []), Pencil(np.eye(n, n + 1), np.hstack([A, B]))
-    peer = control.ss(A, B, np.zeros((1, n)), 0)
     return {
         "controllability": best_time(partial(floating.controllability, system)),
         "zeros": best_time(partial(floating.zeros, system)),
         "kronecker": best_time(partial(floating.kronecker, pencil)),
-        "SLICOT zeros": best_time(peer.zeros),
+        "SLICOT AB01ND": best_time(lambda: slycot.ab01nd(n, 1, A.copy(), B.copy(), jobz="I")),
     }
 
 
@@ -66,7 +65,7 @@ def growth():
     small, large = longest_staircases(200), longest_staircases(400)
     print(f"\n{'floating, n = 400':20}{'time':>8}{'ratio to SLICOT':>17}{'exponent from 200':>19}")
     for name, time in large.items():
-        ratio, exponent = time / large["SLICOT zeros"], math.log2(time / small[name])
+        ratio, exponent = time / large["SLICOT AB01ND"], math.log2(time / small[name])
         print(f"{name:20}{time:7.2f}s{ratio:17.1f}{exponent:19.1f}")
 
 

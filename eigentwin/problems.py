@@ -1,8 +1,7 @@
 """The problems that the twins solve: matrices, pencils and state-space systems."""
 
-import math
-import numbers
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
@@ -11,6 +10,7 @@ import numpy as np
 
 from eigentwin.entries import Array, Entries, Rationals, Reading, read_entries
 from eigentwin.errors import InputError, UnsupportedError, excerpt
+from eigentwin.scalars import nearest_double, parse_scalar
 
 
 class Problem:
@@ -205,8 +205,10 @@ def _size(shape: tuple[int, int]) -> str:
 def _sampling_period(dt: Any) -> float:
     if dt is None or isinstance(dt, bool | np.bool_):
         return True if dt else 0
-    if isinstance(dt, numbers.Real | Decimal) and not math.isnan(dt) and 0 <= float(dt) < math.inf:
-        return float(dt) or 0
+    with suppress(InputError):
+        period, imag = parse_scalar(dt, round_text=False)
+        if period >= 0 and not imag and (nearest_double(period) or not period):
+            return float(period) or 0
     shown = dt if isinstance(dt, Decimal) else excerpt(dt)
     raise InputError(f"dt must be 0, a positive sampling period or true, not {shown}")
 

@@ -66,6 +66,7 @@ def test_the_matrices_present_decide_the_kind(loaded):
     assert loaded("a.json", b'{"E": [[0, 1]], "A": [[1, 2]]}') == Pencil([[0, 1]], [[1, 2]])
     assert loaded("a.mat", mat({"A": 1j, "B": 1, "dt": 0.1})) == System(1j, 1, dt=0.1)
     assert loaded("a.mat", mat({"A": 1, "B": 1, "Ts": -1})).dt is True
+    assert loaded("a.json", b'{"A": 1, "B": 1, "dt": "1/4"}').dt == 0.25
     assert loaded("a.npz", npz({"A": 1, "B": 1, "dt": True})).dt is True
 
 

@@ -111,6 +111,8 @@ def test_problems_keep_their_own_read_only_copy():
         (lambda: System(np.ones((2, 2, 2))), "A has 3 dimensions"),
         (lambda: System(1, dt=-1), "dt must be"),
         (lambda: System(1, dt="fast"), "dt must be"),
+        (lambda: System(1, dt="1e-400"), "dt must be"),
+        (lambda: System(1, dt=np.inf), "dt must be"),
         (lambda: System(1, reading="hex"), "reading must be"),
         (lambda: Pencil(np.eye(2), np.eye(3)), "E is 2×2 but A is 3×3"),
         (lambda: Matrix([["x"]]), "is 'x', which is not a number"),

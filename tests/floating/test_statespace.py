@@ -63,7 +63,8 @@ def test_rounding_does_not_make_a_marginal_mode_stable(block, dt, seed):
         np.linalg.qr(np.random.default_rng(seed).normal(size=(size, size)))[0],
     )
     A[0], A[1:, 1:] = -0.5, block
-    result = floating.controllability(System(Q @ A @ Q.T, Q[:, 0], dt=dt))
+    # The rotation's rounding errors are small in these coordinates, and not in balanced ones.
+    result = floating.controllability(System(Q @ A @ Q.T, Q[:, 0], dt=dt), balance=False)
     assert (result.dimension, result.stabilizable) == (1, False)
 
 
