@@ -7,7 +7,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
-from crosscheck.bounds import NoWitnessError, double_above
+import numpy as np
+
+from crosscheck.bounds import NoWitnessError, double_above, require
 from eigentwin.budget import budget_for
 from eigentwin.entries import Reading
 from eigentwin.problems import Problem
@@ -109,6 +111,7 @@ def judge(case: Case[Exact, Floating], uncertainty: float | None) -> Check[Exact
     agrees = all(getattr(case.truth, name) == getattr(case.answer, name) for name in case.compared)
     error: float | None
     try:
+        _require_doubles(case.answer)
         error = double_above(case.backward_error())
         obstacle = None if error <= budget else "the proved backward error is above the budget"
     except NoWitnessError as failure:
@@ -126,6 +129,15 @@ def judge(case: Case[Exact, Floating], uncertainty: float | None) -> Check[Exact
         reading=case.problem.reading,
         _case=case,
     )
+
+
+def _require_doubles(result: Record) -> None:
+    """NumPy would round or widen any other type silently, and the proofs would miss it."""
+    for value in vars(result).values():
+        if isinstance(value, np.ndarray):
+            require(value.dtype in (float, complex), "the answer is not in double precision")
+        elif isinstance(value, Record):
+            _require_doubles(value)
 
 
 def _decide(

@@ -103,12 +103,15 @@ def system_scaling(compound: Array, n: int) -> Scaling:
     current = sizes.copy()
     current[range(n), range(n)] = -np.inf
     _sweep_states(current[:n, :n].copy(), rows[:n], columns[:n], level)
+    previous = np.empty(0)
     for _ in range(_SWEEPS):
         balanced_A = current[:n, :n] + rows[:n, None] + columns[:n]
         target = max(level, _largest(balanced_A))
         columns[n:] += _shortfall(_scaled(current, rows, columns)[:, n:] - target, 0)
         rows[n:] += _shortfall(_scaled(current, rows, columns)[n:] - target, 1)
-        if not _sweep_states(_scaled(current, rows, columns), rows[:n], columns[:n], target, 1):
+        moved = _sweep_states(_scaled(current, rows, columns), rows[:n], columns[:n], target, 1)
+        # All the exponents can drift together while the matrix stays as it is.
+        if not moved or np.array_equal(previous, previous := _scaled(current, rows, columns)):
             break
     states, others = slice(n), slice(n, None)
     blocks = (states, states), (states, others), (others, states), _WHOLE

@@ -60,7 +60,7 @@ def _remainder(share: float) -> float:
 
 def frobenius_norm(matrix: Array) -> float:
     # The norm of a vector goes to BLAS, which scales it against overflow and underflow.
-    norm = float(scipy.linalg.norm(matrix.ravel())) if matrix.size else 0.0
-    if math.isinf(norm):
+    norm = float(scipy.linalg.norm(matrix.ravel(), check_finite=False)) if matrix.size else 0.0
+    if not math.isfinite(norm):
         raise FloatingPointError("overflow in a norm")
     return norm

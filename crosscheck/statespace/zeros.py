@@ -36,7 +36,8 @@ class ZerosCase(SystemCase[ExactZeros, FloatingZeros]):
         require(error_in_E < 1 and layout.rank_of_E == self.system.n, "the witness is not a system")
         require(
             layout.system_structure() == _structure(answer)
-            and layout.constant == answer.normal_rank,
+            and (layout.constant, layout.system_structure().infinite_orders)
+            == (answer.normal_rank, answer.infinite_orders),
             "the reduction has another structure than the one reported",
         )
         growth = 1 / (1 - error_in_E) ** 2

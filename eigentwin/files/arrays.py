@@ -32,7 +32,8 @@ def read_mat(content: bytes) -> dict[str, Any]:
     def variable(name: str) -> Any:
         if version == 1 and not _holds_numbers(sources[name]):
             raise InputError(f"{name} is text, a cell array or an object, not a numeric matrix")
-        value = matlab.loadmat(io.BytesIO(sources[name]), variable_names=[name])[name]
+        source = io.BytesIO(sources[name])
+        value = matlab.loadmat(source, variable_names=[name], spmatrix=False)[name]
         if getattr(value, "format", None) == "csc":
             _check_sparse(value)
         return value

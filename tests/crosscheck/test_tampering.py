@@ -53,6 +53,7 @@ def nudged(array):
 
 
 SPOILERS = [nudged, np.zeros_like, lambda x: x * np.nan, lambda x: x[:, 1:], lambda x: x + 0j]
+SPOILERS += [lambda x: x.astype(np.float32)]
 
 
 @pytest.mark.parametrize("spoil", SPOILERS)
@@ -203,3 +204,10 @@ def test_a_form_has_exactly_the_structure_that_is_read_from_it(blocks, seed):
         truth = exact.kronecker(Pencil(form.E, form.A, reading="binary"))
         found = vars(getattr(layout, reading)())
         assert found == {name: getattr(truth, name) for name in found}
+
+
+def test_an_infinite_zero_of_order_zero_has_no_witness(monkeypatch):
+    system = System(-1, [[1, 0]], [[1], [0]], [[1, 0], [0, 1e-20]])
+    answer = replace(floating.zeros(system, balance=False), infinite_orders=(0,))
+    monkeypatch.setattr(floating, "zeros", lambda *_, **__: answer)
+    assert crosscheck.zeros(system, balance=False).backward_error is None

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import floating
-from eigentwin import AlgorithmError, System
+from eigentwin import AlgorithmError, Pencil, System
 from floating.decisions import Allowance
 
 
@@ -34,3 +34,5 @@ def test_all_that_is_discarded_stays_within_half_the_budget(stairs):
 def test_overflow_is_an_error_of_ours():
     with pytest.raises(AlgorithmError, match="overflow"):
         floating.controllability(System(np.full((3, 3), 1e308), [1, 2, 3]))
+    with pytest.raises(AlgorithmError, match="overflow"):
+        floating.kronecker(Pencil([[1e308, 0, 1e308]], [[1e307, 1e308, 1.5e308]]))
