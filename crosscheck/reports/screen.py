@@ -6,7 +6,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from crosscheck.reports.wording import SUBJECTS, advice, upper_bound
+from crosscheck.reports.phrases import upper_bound
+from crosscheck.reports.wording import SUBJECTS, advice
 from crosscheck.suite import AnyCheck
 from crosscheck.verdicts import Verdict
 from eigentwin.problems import Problem

@@ -1,32 +1,11 @@
-"""A result in an engineer's words. The same sentences serve the exact and the floating twin."""
+"""Each operation's result in an engineer's words, and what to do about a verdict."""
 
-from collections.abc import Callable, Mapping, Sequence
-from decimal import ROUND_CEILING, Context, Decimal
-from itertools import groupby
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any
 
+from crosscheck.reports.phrases import Subject, finite_values, listed, singular_part, value_list
 from crosscheck.suite import AnyCheck
 from crosscheck.verdicts import Verdict
-from eigentwin.records import format_value
-from exact.spectrum import HasSpectrum
-
-_MOST_VALUES = 8
-_MOST_COEFFICIENT = 10**6
-
-
-class Subject(NamedTuple):
-    """How one operation is shown: the name and field of its headline count, and the details."""
-
-    label: str
-    headline: str
-    describe: Callable[[Any], str]
-
-
-def upper_bound(bound: float | None) -> str:
-    """Two digits, rounded up so that the printed bound still holds."""
-    if not bound:
-        return "-" if bound is None else "0"
-    return f"{float(Context(prec=2, rounding=ROUND_CEILING).plus(Decimal(bound))):.1e}"
 
 
 def advice(check: AnyCheck) -> str:
@@ -47,93 +26,23 @@ def advice(check: AnyCheck) -> str:
     )
 
 
-def _values(result: Any, values: Sequence[complex]) -> str:
-    """The distinct values from the right, each conjugate pair once."""
-    if isinstance(result, HasSpectrum):
-        found = [(each.value, each.blocks) for each in result.eigenvalues]
-    else:
-        found = [(complex(value), (1,)) for value in values]
-    items, shown = list[str](), 0
-    for value, blocks in sorted(found, key=lambda item: (-item[0].real, -item[0].imag)):
-        paired = value.imag != 0 and (value.conjugate(), blocks) in found
-        if len(items) < _MOST_VALUES and not (paired and value.imag < 0):
-            items.append((_pair(value) if paired else format_value(value)) + _multiplicity(blocks))
-            shown += sum(blocks) * (1 + paired)
-    rest = f" and {len(values) - shown} more (see --json)" if shown < len(values) else ""
-    return ", ".join(items) + rest
-
-
-def _pair(value: complex) -> str:
-    return f"{format_value(value.real) if value.real else ''}±{format_value(1j * value.imag)}"
-
-
-def _multiplicity(blocks: tuple[int, ...]) -> str:
-    if blocks == (1,):
-        return ""
-    return f" ({sum(blocks)} times, Jordan block{'s' * (len(blocks) > 1)} {_numbers(blocks)})"
-
-
-def _numbers(numbers: Sequence[int]) -> str:
-    runs = [(number, len(list(run))) for number, run in groupby(numbers)]
-    return ", ".join(
-        f"{number} ({length} times)" if length > 4 else ", ".join([str(number)] * length)
-        for number, length in runs
-    )
-
-
-def _listed(one: str, many: str, numbers: Sequence[int]) -> str:
-    return f" {many if len(numbers) > 1 else one} {_numbers(numbers)}." if numbers else ""
-
-
-def _equations(result: Any) -> str:
-    """The polynomials behind irrational values, where they are short enough to be of use."""
-    if not isinstance(result, HasSpectrum):
-        return ""
-    factors = [f for f in result.spectrum.factors if f.is_real and 2 <= f.degree <= 4]
-    integers = [factor.integer_coefficients() for factor in factors]
-    short = [_polynomial(c) for c in integers if max(map(abs, c)) < _MOST_COEFFICIENT]
-    return f" They include the roots of {' and '.join(short)}." if 0 < len(short) <= 2 else ""
-
-
-def _polynomial(coefficients: Sequence[int]) -> str:
-    terms = []
-    for power, value in enumerate(reversed(coefficients)):
-        if value:
-            size = "" if abs(value) == 1 and power else str(abs(value))
-            terms.append(f"{'-' if value < 0 else '+'} {size}{('', 's', 's²', 's³', 's⁴')[power]}")
-    return " ".join(reversed(terms)).removeprefix("+ ")
-
-
-def _finite(result: Any, noun: str) -> str:
-    if not len(result.values):
-        return f"No finite {noun}."
-    return f"At {_values(result, result.values)}.{_equations(result)}"
-
-
-def _singular(result: Any) -> str:
-    right = _listed("Right index", "Right indices", result.right_indices)
-    return f" Normal rank {result.normal_rank}.{right}" + _listed(
-        "Left index", "Left indices", result.left_indices
-    )
-
-
 def _zeros(result: Any) -> str:
-    infinite = _listed("Infinite zero of order", "Infinite zeros of order", result.infinite_orders)
-    return _finite(result, "zeros") + infinite + _singular(result)
+    infinite = listed("Infinite zero of order", "Infinite zeros of order", result.infinite_orders)
+    return finite_values(result, "zeros") + infinite + singular_part(result)
 
 
 def _kronecker(result: Any) -> str:
-    infinite = _listed("Infinite block", "Infinite blocks", result.infinite_blocks)
-    return _finite(result, "eigenvalues") + infinite + _singular(result)
+    infinite = listed("Infinite block", "Infinite blocks", result.infinite_blocks)
+    return finite_values(result, "eigenvalues") + infinite + singular_part(result)
 
 
 def _split(adjective: str, stability: str) -> Callable[[Any], str]:
     def describe(result: Any) -> str:
-        indices = _listed("Index", "Indices", result.indices)
+        indices = listed("Index", "Indices", result.indices)
         if not len(result.modes):
             return f"Fully {adjective}.{indices}"
         safe = stability.capitalize() if getattr(result, stability) else f"Not {stability}"
-        modes = f"mode{'s' * (len(result.modes) > 1)} at {_values(result, result.modes)}"
+        modes = f"mode{'s' * (len(result.modes) > 1)} at {value_list(result, result.modes)}"
         return f"{safe}. Un{adjective} {modes}.{indices}"
 
     return describe
@@ -142,7 +51,7 @@ def _split(adjective: str, stability: str) -> Callable[[Any], str]:
 SUBJECTS: Mapping[str, Subject] = {
     "rank": Subject("rank", "rank", lambda result: ""),
     "kronecker": Subject("eigenvalues", "finite_count", _kronecker),
-    "poles": Subject("poles", "count", lambda result: _finite(result, "poles")),
+    "poles": Subject("poles", "count", lambda result: finite_values(result, "poles")),
     "controllability": Subject("controllable", "dimension", _split("controllable", "stabilizable")),
     "observability": Subject("observable", "dimension", _split("observable", "detectable")),
     "minimal_realization": Subject("minimal order", "order", lambda result: ""),

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import crosscheck
 from crosscheck.bounds import double_above, enclose, singular_value_below, sqrt_above, sqrt_below
 from crosscheck.forward import pair_up
-from crosscheck.reports.wording import upper_bound
+from crosscheck.reports.phrases import upper_bound
 from eigentwin import System
 from tests.planted import seeds
 
