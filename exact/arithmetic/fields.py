@@ -62,8 +62,8 @@ class FieldMatrix(ABC):
     def __sub__(self, other: Self) -> Self:
         return self + -other
 
-    def beside(self, other: Self) -> Self:
-        return self.T.stack(other.T).T
+    def beside(self, *others: Self) -> Self:
+        return self.T.stack(*(other.T for other in others)).T
 
     def zeros(self, rows: int, columns: int) -> Self:
         return self.unit_rows([None] * rows, columns)
@@ -164,12 +164,16 @@ def _modular(rows: int, columns: int, entries: list[int], p: int) -> ModularMatr
     return ModularMatrix(nmod_mat(rows, columns, entries, p))
 
 
-class ExactMatrix(FieldMatrix):
-    """A matrix over Q or Q(i)."""
+class ReducibleMatrix(FieldMatrix):
+    """A matrix over a number field, whose ranks can be found modulo a prime and then proved."""
 
     @abstractmethod
     def modulo(self, prime: Prime) -> ModularMatrix:
         """The image in GF(p), where i becomes `prime.root`. No rank can rise on the way."""
+
+
+class ExactMatrix(ReducibleMatrix):
+    """A matrix over Q or Q(i)."""
 
     @abstractmethod
     def rationals(self) -> Rationals: ...

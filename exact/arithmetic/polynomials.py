@@ -22,7 +22,7 @@ class Polynomial:
         return isinstance(other, Polynomial) and (self.real, self.imag) == (other.real, other.imag)
 
     def __hash__(self) -> int:
-        return hash(tuple(self._coefficients()))
+        return hash(tuple(self.coefficients()))
 
     def __add__(self, other: "Polynomial") -> "Polynomial":
         return Polynomial(self.real + other.real, self.imag + other.imag)
@@ -60,7 +60,7 @@ class Polynomial:
 
     def mirrored(self, *, discrete: bool) -> "Polynomial":
         """The monic polynomial whose roots are these, reflected in the stability boundary."""
-        real, imag = zip(*self.conjugate()._coefficients(), strict=True)
+        real, imag = zip(*self.conjugate().coefficients(), strict=True)
         if discrete:
             return Polynomial(list(real[::-1]), list(imag[::-1])).monic()
         return self.conjugate()._composed(Polynomial([0, -1])).monic()
@@ -68,7 +68,7 @@ class Polynomial:
     def at(self, matrix: ExactMatrix) -> ExactMatrix:
         size = matrix.shape[0]
         identity, value = matrix.identity(size), matrix.zeros(size, size)
-        for real, imag in reversed(self._coefficients()):
+        for real, imag in reversed(self.coefficients()):
             value = value @ matrix + identity.scaled(real, imag)
         return value
 
@@ -86,15 +86,16 @@ class Polynomial:
         def rational(value: fmpq) -> Any:
             return sympy.Rational(int(value.p), int(value.q))
 
-        terms = [rational(real) + sympy.I * rational(imag) for real, imag in self._coefficients()]
+        terms = [rational(real) + sympy.I * rational(imag) for real, imag in self.coefficients()]
         return sympy.Poly(terms[::-1], sympy.Symbol("s"), domain="QQ" if self.is_real else "QQ_I")
 
-    def _coefficients(self) -> Sequence[tuple[fmpq, fmpq]]:
+    def coefficients(self) -> Sequence[tuple[Any, Any]]:
+        """The real and imaginary part of each coefficient, lowest power first."""
         return [(self.real[power], self.imag[power]) for power in range(self.degree + 1)]
 
     def _composed(self, inner: "Polynomial") -> "Polynomial":
         value = Polynomial(0)
-        for real, imag in reversed(self._coefficients()):
+        for real, imag in reversed(self.coefficients()):
             value = value * inner + Polynomial([real], [imag])
         return value
 

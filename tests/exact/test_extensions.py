@@ -1,0 +1,52 @@
+import pickle
+import random
+
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+from eigentwin import Matrix
+from exact.arithmetic.extensions import AlgebraicMatrix
+from exact.arithmetic.fields import from_rationals
+from exact.arithmetic.polynomials import Polynomial
+from exact.matrices import row_space
+from exact.proof import Proof
+from tests.planted import seeds, small_integers
+
+FIELDS = [
+    (Polynomial([-3, 1]), False, sympy.Integer(3)),
+    (Polynomial([1, 0, 1]), False, sympy.I),
+    (Polynomial([-2, 0, 0, 1]), False, sympy.cbrt(2)),
+    (Polynomial([-2, 0, 1]), True, sympy.sqrt(2)),
+    (Polynomial([-3, -2, 1], [2, -2]), True, 1 + sympy.I + sympy.sqrt(3)),
+]
+sizes = st.integers(0, 4)
+
+
+def drawn(rng, shape, minimal, gaussian):
+    terms = (Matrix(small_integers(rng, shape, gaussian)).rationals("A") for _ in range(4))
+    return AlgebraicMatrix(minimal, *(from_rationals(term, gaussian) for term in terms))
+
+
+@given(st.sampled_from(FIELDS), sizes, sizes, seeds)
+def test_arithmetic_is_sympys(field, rows, columns, seed):
+    *field, root = field
+    rng = random.Random(seed)
+    X, Y, Z = (drawn(rng, shape, *field) for shape in [(rows, 2), (2, columns), (rows, columns)])
+    x, y, z = (each.to_sympy(root) for each in (X, Y, Z))
+    found = pickle.loads(pickle.dumps(X @ Y - Z.times_root()))
+    assert found.to_sympy(root) == (x * y - root * z).expand()
+
+
+@pytest.mark.parametrize("field", FIELDS)
+@pytest.mark.parametrize("rank", range(4))
+def test_a_planted_rank_is_proved(field, rank):
+    rng = random.Random(rank)
+    left, right = (drawn(rng, (size, rank), *field[:2]) for size in (2, 3))
+    left, right = (each.stack(each.identity(rank)) for each in (left, right))
+    matrix = left @ right.T
+    span = Proof(row_space, matrix).exact
+    assert span.rank == rank
+    assert span.kernel.shape == (rank + 3, 3)
+    assert (matrix @ span.kernel).is_zero()
