@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eigentwin.errors import InputError, excerpt
-from eigentwin.scalars import Part, nearest_double, parse_scalar
+from eigentwin.scalars import Part, nearest_double, parse_scalar, spell_scalar
 
 Array = NDArray[Any]
 """A float64 or complex128 array."""
@@ -90,6 +90,16 @@ def _ratio(part: Part, reading: Reading) -> Ratio:
     return part.as_integer_ratio()
 
 
+def spelled(matrix: Rationals) -> Any:
+    """A matrix as rows of integers and text, which `read_entries` reads back exactly."""
+    height, width = matrix.shape
+    if height == 0:
+        return {"shape": [height, width]} if width else []
+    pairs = zip(matrix.real, matrix.imag or [(0, 1)] * (height * width), strict=True)
+    flat = [spell_scalar(Fraction(*real), Fraction(*imag)) for real, imag in pairs]
+    return [flat[row * width : (row + 1) * width] for row in range(height)]
+
+
 def read_entries(
     name: str, given: Any, reading: Reading | None, *, column: bool = False
 ) -> Entries:
@@ -127,12 +137,22 @@ def _as_grid(name: str, given: Any) -> NDArray[Any]:
         return np.asarray(given.toarray())
     if isinstance(given, list | tuple):
         return _nested_grid(name, given)
+    if isinstance(given, dict) and given.keys() == {"shape"}:
+        return _empty_grid(name, given["shape"])
     if np.ma.is_masked(given):
         raise InputError(f"{name} has masked entries")
     grid = np.asarray(given)
     if grid.dtype.kind not in "biufcUO" or isinstance(given, dict | bool | None):
         raise InputError(f"{name} must be a matrix of numbers, not {excerpt(given)}")
     return grid
+
+
+def _empty_grid(name: str, shape: Any) -> NDArray[Any]:
+    """Nested lists cannot give a matrix columns but no rows."""
+    match shape:
+        case [0, int() | Decimal() as width] if width in range(MAX_DIMENSION + 1):
+            return np.zeros((0, int(width)))
+    raise InputError(f'{name} must be a matrix, or {{"shape": [0, COLUMNS]}} if it has no rows')
 
 
 def _nested_grid(name: str, rows: Sequence[Any]) -> NDArray[Any]:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from eigentwin.entries import Array, Entries, Rationals, Reading, read_entries
+from eigentwin.entries import Array, Entries, Rationals, Reading, read_entries, spelled
 from eigentwin.errors import InputError, UnsupportedError, excerpt
 from eigentwin.scalars import nearest_double, parse_scalar
 
@@ -45,6 +45,10 @@ class Problem:
     def rationals(self, name: str) -> Rationals:
         """The exact entries of one matrix, under the problem's reading."""
         return self._entries[name].rationals(self.reading)
+
+    def arguments(self) -> dict[str, Any]:
+        """The exact data as JSON values, under the keys of both the constructor and a file."""
+        return {name: spelled(self.rationals(name)) for name in self._entries}
 
     def _identity(self) -> tuple[object, ...]:
         return self.kind, {name: self.rationals(name) for name in self._entries}
@@ -182,6 +186,10 @@ class System(Problem):
     def has(self, name: str) -> bool:
         """Whether the matrix of that name is part of the system."""
         return name in self._entries and name not in self._missing
+
+    def arguments(self) -> dict[str, Any]:
+        matrices = {name: rows for name, rows in super().arguments().items() if self.has(name)}
+        return matrices | ({"dt": self._dt} if self._dt else {})
 
     def _identity(self) -> tuple[object, ...]:
         return *super()._identity(), self._dt, self._missing

@@ -43,6 +43,13 @@ def parse_scalar(value: object, *, round_text: bool) -> tuple[Part, Part]:
     raise InputError(f"is {excerpt(value)}, which is not a number")
 
 
+def spell_scalar(real: Fraction, imag: Fraction = Fraction(0)) -> int | str:
+    """A number as `parse_scalar` reads it back exactly."""
+    if imag:
+        return f"{real}{'+' * (imag > 0)}{imag}j" if real else f"{imag}j"
+    return int(real) if real.denominator == 1 else str(real)
+
+
 def nearest_double(part: Part) -> float:
     """The double nearest to a part; an error if it is beyond their range."""
     try:

@@ -23,6 +23,11 @@ class Rank(Record):
 
     summary_fields = ("rank",)
 
+    @property
+    def restricted_condition(self) -> float:
+        """1/σ_rank: the gap that `image` or `kernel` moves per unit of a rank-keeping change."""
+        return 1 / float(self.witness.singular_values[-1]) if self.rank else 0.0
+
 
 @failures_raised()
 def rank(matrix: Any, *, uncertainty: float | None = None, reading: Reading | None = None) -> Rank:

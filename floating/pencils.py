@@ -1,5 +1,7 @@
 """The Kronecker structure of any pencil, by unitary staircases and QZ."""
 
+from functools import cached_property
+
 import numpy as np
 import scipy.linalg
 
@@ -16,6 +18,7 @@ from eigentwin.structure import (
     total_width,
 )
 from floating.balancing import Scaling, is_balanced, pencil_scaling
+from floating.conditioning.values import value_condition
 from floating.decisions import Allowance, RankDecision
 from floating.unitary import Reflection, compress_columns, compress_rows, failures_raised
 from floating.witness import Equivalence
@@ -59,6 +62,13 @@ class Kronecker(Record):
     @property
     def eigenvalues(self) -> tuple[Eigenvalue, ...]:
         return tuple(Eigenvalue(value, (1,)) for value in self.values.tolist())
+
+    @cached_property
+    def restricted_condition(self) -> float:
+        """The most that a simple value moves per unit of a structure-keeping change in (E, A)."""
+        indices = self.right_indices, self.left_indices
+        structure = Structure(*indices, self.infinite_blocks, self.finite_count)
+        return value_condition(self.witness, self.scaling, structure.codimension)
 
 
 def scaling_for(pencil: Pencil, balanced: bool) -> Scaling:

@@ -1,5 +1,6 @@
 """Controllability in floating point, and observability as its dual."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from eigentwin.records import Record, record, sorted_values
 from eigentwin.stability import is_stable
 from eigentwin.structure import minimal_indices, positive, total_rank
 from floating.balancing import Scaling, is_balanced
+from floating.conditioning.subspaces import subspace_condition
 from floating.decisions import Allowance, RankDecision, frobenius_norm
 from floating.schur import diagonal_blocks, schur
 from floating.statespace.scaled import ScaledSystem
@@ -39,6 +41,11 @@ class Controllability(Split):
 
     summary_fields = ("dimension", "indices", "modes", "stabilizable")
 
+    @cached_property
+    def restricted_condition(self) -> float:
+        """The most that `basis` tilts, in ‖sin Θ‖, per unit of a dimension-keeping change."""
+        return subspace_condition(self.witness, self.scaling, self.basis)
+
 
 @record
 class Observability(Split):
@@ -47,6 +54,10 @@ class Observability(Split):
     detectable: bool
 
     summary_fields = ("dimension", "indices", "modes", "detectable")
+
+    @cached_property
+    def restricted_condition(self) -> float:
+        return subspace_condition(self.witness, self.scaling.transposed(), self.basis.conj())
 
 
 @failures_raised()

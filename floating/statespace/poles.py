@@ -1,10 +1,13 @@
 """Poles in floating point."""
 
+from functools import cached_property
+
 from eigentwin.budget import budget_for
 from eigentwin.entries import Array
 from eigentwin.problems import System, require_system
 from eigentwin.records import Record, record, sorted_values
 from floating.balancing import Scaling, is_balanced
+from floating.conditioning.values import pole_condition
 from floating.decisions import RankDecision
 from floating.schur import schur
 from floating.statespace.scaled import ScaledSystem
@@ -22,6 +25,11 @@ class Poles(Record):
     witness: Similarity
 
     summary_fields = ("count", "values", "infinite_orders")
+
+    @cached_property
+    def restricted_condition(self) -> float:
+        """The most that a simple pole moves per unit of change in A."""
+        return pole_condition(self.witness, self.scaling)
 
 
 @failures_raised()

@@ -1,13 +1,23 @@
 """Invariant zeros in floating point."""
 
+from functools import cached_property
+
 import numpy as np
 
 from eigentwin.budget import budget_for
 from eigentwin.entries import Array
 from eigentwin.problems import System, require_system
 from eigentwin.records import Record, record, sorted_values
-from eigentwin.structure import Stair, chain_lengths, minimal_indices, total_rank, total_width
+from eigentwin.structure import (
+    Stair,
+    Structure,
+    chain_lengths,
+    minimal_indices,
+    total_rank,
+    total_width,
+)
 from floating.balancing import Scaling, is_balanced
+from floating.conditioning.values import value_condition
 from floating.decisions import Allowance, RankDecision
 from floating.statespace.scaled import ScaledSystem
 from floating.unitary import Reflection, compress_columns, compress_rows, failures_raised
@@ -36,6 +46,14 @@ class Zeros(Record):
         "left_indices",
     )
 
+    @cached_property
+    def restricted_condition(self) -> float:
+        """The most that a simple zero moves per unit of a structure-keeping change in the data."""
+        indices = self.right_indices, self.left_indices
+        found = Structure.of_system(*indices, self.infinite_orders, self.normal_rank, self.count)
+        states = found.normal_rank - self.normal_rank
+        return value_condition(self.witness, self.scaling, found.codimension, states)
+
 
 @failures_raised()
 def zeros(system: System, *, uncertainty: float | None = None, balance: bool = True) -> Zeros:
@@ -53,18 +71,11 @@ def zeros(system: System, *, uncertainty: float | None = None, balance: bool = T
     require_system(system, "zeros", "BC")
     budget, log = budget_for(system, uncertainty), list[RankDecision]()
     scaled = ScaledSystem.of(system, "ABCD", is_balanced(balance, uncertainty))
-    allowance = Allowance(scaled.matrix, budget, log)
-    n, m, p = system.n, system.m, system.p
-    work = _inputs_first(scaled.matrix, n)
+    work, right, left = deflate_system(scaled, Allowance(scaled.matrix, budget, log))
 
-    work.flip()
-    left = _deflate(work, n, p, m, allowance, "C")
-    work.flip()
-    states = n - total_rank(left)
-    rank = n + p - total_width(left) - states
-    right = _deflate(work, states, m, rank, allowance, "B", known_rank=rank)
-
-    top, first, count = total_rank(right), total_width(right), states - total_rank(right)
+    top, first = total_rank(right), total_width(right)
+    count = system.n - total_rank(left) - top
+    rank = len(work.A) - total_width(left) - top - count
     rows, inputs = slice(top, top + rank + count), slice(first, first + rank)
     work.reflect_rows(rows, Reflection(np.array(work.A[rows, inputs])))
     work.A[top + rank :, inputs] = 0
@@ -81,6 +92,20 @@ def zeros(system: System, *, uncertainty: float | None = None, balance: bool = T
         scaling=scaled.scaling,
         witness=witness,
     )
+
+
+def deflate_system(
+    scaled: ScaledSystem, allowance: Allowance
+) -> tuple[Workspace, tuple[Stair, ...], tuple[Stair, ...]]:
+    """Algorithms 3 and 3*: the form (41) between its right and its left stairs."""
+    n, (p, m) = scaled.n, scaled["D"].shape
+    work = _inputs_first(scaled.matrix, n)
+    work.flip()
+    left = _deflate(work, n, p, m, allowance, "C")
+    work.flip()
+    states = n - total_rank(left)
+    rank = n + p - total_width(left) - states
+    return work, _deflate(work, states, m, rank, allowance, "B", known_rank=rank), left
 
 
 def _inputs_first(compound: Array, n: int) -> Workspace:

@@ -1,3 +1,4 @@
+import json
 import pickle
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +11,7 @@ import sympy
 import crosscheck
 import exact
 import floating
-from eigentwin import InputError, Matrix, Pencil, System, UnsupportedError
+from eigentwin import InputError, Matrix, Pencil, System, UnsupportedError, load
 from eigentwin.entries import Entries
 
 TENTHS = [[0.1, 0.2], [0.3, 0.6000000000000001]]
@@ -145,3 +146,21 @@ def test_an_operation_refuses_what_it_does_not_apply_to(twin):
     ]:
         with pytest.raises(UnsupportedError, match=message):
             operation(problem)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        System([["1/3-2/7j", 0.1], [-1j, 10**30]], [1, 0], dt=0.1),
+        System([], D=np.zeros((0, 2)), B=[], C=[]),
+        System(1, E=2, dt=True),
+        Pencil(np.zeros((0, 3)), np.zeros((0, 3))),
+        Matrix([[np.pi, 5e-324]]),
+        Matrix(np.zeros((2, 0))),
+    ],
+    ids=str,
+)
+def test_arguments_rebuild_the_problem(problem, tmp_path):
+    assert type(problem)(**problem.arguments()) == problem
+    (tmp_path / "saved.json").write_text(json.dumps(problem.arguments()))
+    assert load(tmp_path / "saved.json") == problem
