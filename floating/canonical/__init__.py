@@ -1,0 +1,1 @@
+"""Jordan blocks, chains and canonical forms, of a matrix or a pencil."""
