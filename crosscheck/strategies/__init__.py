@@ -1,0 +1,8 @@
+"""Hypothesis strategies that draw a structure first and then disguise it."""
+
+from crosscheck.strategies.cases import Case, Planted
+from crosscheck.strategies.matrices import matrices
+from crosscheck.strategies.pencils import pencils
+from crosscheck.strategies.statespace import systems
+
+__all__ = ["Case", "Planted", "matrices", "pencils", "systems"]
