@@ -67,7 +67,7 @@ def read_form(
     require(
         not E[:, :constant].any()
         and not A[constant:, :constant].any()
-        and _has_rank(A[:constant, :constant], constant),
+        and has_rank(A[:constant, :constant], constant),
         "the feedthrough block is not constant and invertible",
     )
     return Layout(right, left, constant, E[constant:, constant:], A[constant:, constant:])
@@ -85,9 +85,9 @@ def _past_stairs(E: Array, A: Array, stairs: Sequence[Stair]) -> tuple[Array, Ar
     previous_rows = None
     for width, rank in stairs:
         require(not E[:, :width].any() and not A[rank:, :width].any(), "a stair has no zeros below")
-        require(_has_rank(A[:rank, :width], rank), "a stair does not have full rank")
+        require(has_rank(A[:rank, :width], rank), "a stair does not have full rank")
         if previous_rows is not None:
-            require(_has_rank(previous_rows[:, :width], width), "two stairs are not linked in E")
+            require(has_rank(previous_rows[:, :width], width), "two stairs are not linked in E")
         previous_rows = E[:rank, width:]
         E, A = E[rank:, width:], A[rank:, width:]
     return E, A
@@ -97,7 +97,7 @@ def _flipped(matrix: Array) -> Array:
     return matrix[::-1, ::-1].T
 
 
-def _has_rank(block: Array, rank: int) -> bool:
+def has_rank(block: Array, rank: int) -> bool:
     if min(block.shape) <= 1:
         return rank == int(block.any())
     return exact.rank(block, reading="binary").rank == rank

@@ -268,11 +268,11 @@ def require_pencil(given: object, operation: str) -> None:
         raise UnsupportedError(f"{operation} needs a Pencil(E, A), not {type(given).__name__}")
 
 
-def require_system(given: object, operation: str, needs: str = "") -> None:
-    """Refuse anything but a system without E that has the matrices named in `needs`."""
+def require_system(given: object, operation: str, needs: str = "", *, with_E: bool = False) -> None:
+    """Refuse anything but a system that has the matrices in `needs`, and E only if allowed."""
     if not isinstance(given, System):
         raise UnsupportedError(f"{operation} needs a System, not {type(given).__name__}")
-    if given.has("E"):
+    if given.has("E") and not with_E:
         raise UnsupportedError(
             f"{operation} does not support a system with E; kronecker takes its pencils"
         )

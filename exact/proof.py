@@ -15,9 +15,9 @@ from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from exact.arithmetic.fields import (
-    ExactMatrix,
     FieldMatrix,
     ModularMatrix,
+    ReducibleMatrix,
     UnluckyPrimeError,
     complement,
 )
@@ -146,7 +146,7 @@ class _Verifier(_Replayer):
         self.doubts = sum(step.choice.doubtful for step in steps)
         self._last = steps[-1] if steps else None
 
-    def confirm(self, span: Span[Any], candidates: ExactMatrix, choice: Choice) -> None:
+    def confirm(self, span: Span[Any], candidates: ReducibleMatrix, choice: Choice) -> None:
         if not choice.doubtful:
             return
         rejected = candidates.take(complement(choice.rows, candidates.shape[0]))
@@ -156,7 +156,7 @@ class _Verifier(_Replayer):
         if self.doubts == 0 and self.step is not self._last:
             raise _AllProved
 
-    def _lies_in(self, span: Span[ExactMatrix], rows: ExactMatrix) -> bool:
+    def _lies_in(self, span: Span[ReducibleMatrix], rows: ReducibleMatrix) -> bool:
         # A finished span is invariant, and its kernel is far smaller in digits than the
         # coefficients of a dependence. Halfway, it is the other way round.
         if span.rank == self.step.final_rank:
@@ -173,7 +173,7 @@ class Proof(Generic[Result]):
     the result over the data's field, computed when first asked for.
     """
 
-    def __init__(self, algorithm: Callable[..., Result], *matrices: ExactMatrix) -> None:
+    def __init__(self, algorithm: Callable[..., Result], *matrices: ReducibleMatrix) -> None:
         self._algorithm, self._matrices = algorithm, matrices
         for prime in primes():
             with suppress(UnluckyPrimeError):

@@ -92,19 +92,9 @@ def kronecker(
     require_pencil(pencil, "kronecker")
     budget, log = budget_for(pencil, uncertainty), list[RankDecision]()
     scaling = scaling_for(pencil, is_balanced(balance, uncertainty))
-    work = Workspace.of(scaling.apply(pencil.E), scaling.apply(pencil.A))
-    height, width = pencil.shape
-
-    size = _triangularize(work, Allowance(work.E, budget, log))
-    allowance = Allowance(work.A, budget, log)
-    right = _staircase(work, height, width, size, allowance, "right")
-    top, first = total_rank(right), total_width(right)
-    work.flip()
-    left = _staircase(work, width - first, height - top, width - first, allowance, "left")
-    work.flip()
-    finite = slice(top, height - total_width(left)), slice(first, width - total_rank(left))
-    witness = work.finish(*finite, right, left)
-
+    E, A = scaling.apply(pencil.E), scaling.apply(pencil.A)
+    witness = reduce_pencil(E, A, Allowance(E, budget, log), Allowance(A, budget, log))
+    right, left = witness.right_stairs, witness.left_stairs
     values = sorted_values(witness.diagonal)
     found = Structure(
         minimal_indices(right), minimal_indices(left), chain_lengths(right), len(values)
@@ -117,6 +107,18 @@ def kronecker(
         scaling=scaling,
         witness=witness,
     )
+
+
+def reduce_pencil(E: Array, A: Array, for_E: Allowance, for_A: Allowance) -> Equivalence:
+    """The reduction behind `kronecker`. The allowances may be those of a larger problem."""
+    work, (height, width) = Workspace.of(E, A), A.shape
+    right = _staircase(work, height, width, _triangularize(work, for_E), for_A, "right")
+    top, first = total_rank(right), total_width(right)
+    work.flip()
+    left = _staircase(work, width - first, height - top, width - first, for_A, "left")
+    work.flip()
+    finite = slice(top, height - total_width(left)), slice(first, width - total_rank(left))
+    return work.finish(*finite, right, left)
 
 
 def _triangularize(work: Workspace, allowance: Allowance) -> int:

@@ -27,7 +27,7 @@ Exact = TypeVar("Exact", bound=exactly.Split)
 Floating = TypeVar("Floating", bound=roughly.Split)
 
 
-class _SplitCase(SystemCase[Exact, Floating]):
+class SplitCase(SystemCase[Exact, Floating]):
     """Controllability of a pair. For observability the pair is the transposed one."""
 
     stability: ClassVar[str]
@@ -52,7 +52,7 @@ class _SplitCase(SystemCase[Exact, Floating]):
             answer.basis.shape == (n, dimension) and answer.witness.T.shape == (n, n),
             "the basis does not fit the dimension",
         )
-        T = _through_basis(answer.witness.T, self.balanced_basis())
+        T = through_basis(answer.witness.T, self.balanced_basis())
         found, error = verify_similarity(A, B, T, answer.witness, answer.modes)
         stable = all(is_stable(mode, discrete=bool(self.system.dt)) for mode in answer.modes)
         require(
@@ -90,7 +90,7 @@ class _SplitCase(SystemCase[Exact, Floating]):
         }
 
 
-def _through_basis(T: Array, basis: Balls) -> Balls:
+def through_basis(T: Array, basis: Balls) -> Balls:
     """T with its leading columns replaced by exact combinations of the basis, as near as can be.
 
     Once the result is proved invertible, those columns span exactly what the user received.
@@ -106,7 +106,7 @@ def _through_basis(T: Array, basis: Balls) -> Balls:
     return (basis @ enclose(weights)).beside(enclose(T[:, dimension:]))
 
 
-class ControllabilityCase(_SplitCase[exactly.Controllability, roughly.Controllability]):
+class ControllabilityCase(SplitCase[exactly.Controllability, roughly.Controllability]):
     compared = ("dimension", "indices", "stabilizable")
     part = "AB"
     stability = "stabilizable"
@@ -124,7 +124,7 @@ class ControllabilityCase(_SplitCase[exactly.Controllability, roughly.Controllab
         return enclose(self.answer.basis).scaled(rows, [0] * self.answer.dimension)
 
 
-class ObservabilityCase(_SplitCase[exactly.Observability, roughly.Observability]):
+class ObservabilityCase(SplitCase[exactly.Observability, roughly.Observability]):
     compared = ("dimension", "indices", "detectable")
     part = "AC"
     stability = "detectable"

@@ -18,9 +18,12 @@ from exact.spectrum import HasSpectrum, Spectrum
 class Reachable:
     """The span of B, AB, A²B, ..., which is the least A-invariant subspace that holds im B."""
 
-    def __init__(self, A: ExactMatrix, B: ExactMatrix) -> None:
+    def __init__(
+        self, A: ExactMatrix, B: ExactMatrix, *, proof: ProvedReduction | None = None
+    ) -> None:
+        """With `proof`, the pair is the one that it reduces, and A gives only size and field."""
         self._A = A
-        self._proof: ProvedReduction = Proof(reduce_pair, A.T, B.T)
+        self._proof: ProvedReduction = proof or Proof(reduce_pair, A.T, B.T)
         outline = self._proof.outline
         self.indices = positive(minimal_indices(outline.stairs))
         self.pivots = sorted(outline.constraints.pivots)

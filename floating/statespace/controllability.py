@@ -98,12 +98,12 @@ def _split(
     dimension = total_rank(stairs)
     kept, lost = slice(dimension), slice(dimension, None)
     S, rotation, modes = schur(A[lost, lost])
-    _settle_boundary(S, modes, for_A, discrete)
+    settle_boundary(np.eye(len(S)), S, modes, for_A, discrete)
     A[kept, lost], A[lost, lost], T[:, lost] = A[kept, lost] @ rotation, S, T[:, lost] @ rotation
     fields = {
         "dimension": dimension,
         "indices": positive(minimal_indices(stairs)),
-        "basis": _unscaled_basis(T[:, kept], pair.scaling.columns[: pair.n]),
+        "basis": unscaled_basis(T[:, kept], pair.scaling.columns[: pair.n]),
         "modes": sorted_values(modes),
         "decisions": tuple(log),
         "witness": Similarity(T, A, B, stairs, modes),
@@ -111,8 +111,8 @@ def _split(
     return fields, all(is_stable(mode, discrete=discrete) for mode in modes)
 
 
-def _settle_boundary(S: Array, modes: Array, allowance: Allowance, discrete: bool) -> None:
-    """Move the least stable mode onto the stability boundary, if that change is negligible.
+def settle_boundary(E: Array, S: Array, modes: Array, allowance: Allowance, discrete: bool) -> None:
+    """Move the least stable mode of λE − S onto the stability boundary, if that is negligible.
 
     Otherwise the sign of a rounding error would decide whether an integrator is stable.
     """
@@ -126,12 +126,12 @@ def _settle_boundary(S: Array, modes: Array, allowance: Allowance, discrete: boo
         while all(is_stable(each, discrete=True) for each in moved):
             moved = moved * (1 + EPSILON)
     else:
-        new, moved = old - mode.real * np.eye(len(old)), modes[block] - mode.real
+        new, moved = old - mode.real * E[block, block], modes[block] - mode.real
     if not allowance.decide_rank(np.array([frobenius_norm(new - old)]), "stability margin"):
         S[block, block], modes[block] = new, moved
 
 
-def _unscaled_basis(columns: Array, exponents: tuple[int, ...]) -> Array:
+def unscaled_basis(columns: Array, exponents: tuple[int, ...]) -> Array:
     """An orthonormal basis of the span of diag(2^exponents)·columns."""
     n, dimension = columns.shape
     if dimension == n:
