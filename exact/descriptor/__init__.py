@@ -1,0 +1,1 @@
+"""The exact structure of descriptor systems, Ex' = Ax + Bu."""
