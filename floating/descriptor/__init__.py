@@ -1,0 +1,1 @@
+"""The structure of descriptor systems in floating point."""

@@ -1,0 +1,68 @@
+"""Finite and infinite poles of a descriptor system in floating point, and its index."""
+
+from eigentwin.budget import budget_for
+from eigentwin.descriptor import SingularPencilError
+from eigentwin.problems import System, require_system
+from eigentwin.records import record, sorted_values
+from eigentwin.structure import Structure, chain_lengths, minimal_indices
+from floating.balancing import is_balanced
+from floating.decisions import Allowance, RankDecision
+from floating.descriptor.scaled import ScaledDescriptor
+from floating.pencils import reduce_pencil
+from floating.statespace import poles as standard
+from floating.statespace.scaled import Part
+from floating.unitary import failures_raised
+from floating.witness import Equivalence
+
+
+@record
+class Poles(standard.Poles):
+    infinite_blocks: tuple[int, ...]
+    index: int
+    witness: Equivalence  # type: ignore[assignment]
+
+    summary_fields = (*standard.Poles.summary_fields, "index")  # type: ignore[assignment]
+
+
+@failures_raised()
+def poles(system: System, *, uncertainty: float | None = None, balance: bool = True) -> Poles:
+    """A staircase splits the blocks at infinity off λE − A, and QZ finds the finite poles.
+
+    A block of size k is a pole of order k − 1, and the largest k is the index. The cost is O(n³).
+    """
+    require_system(system, "poles", with_E=True)
+    return _poles(system, "poles", uncertainty, balance)
+
+
+def regular_part(
+    system: System, operation: str, part: Part, uncertainty: float | None, balance: bool
+) -> ScaledDescriptor:
+    """The balanced matrices of an operation, once λE − A has been found regular as by `poles`."""
+    require_system(system, operation, part.strip("AD"), with_E=True)
+    _poles(system, operation, uncertainty, balance)
+    return ScaledDescriptor.of(system, part, is_balanced(balance, uncertainty))
+
+
+def require_regular(rank: int, n: int, operation: str) -> None:
+    """Refuse λE − A if a reduction has shown that its normal rank is at most `rank` < n."""
+    if rank < n:
+        raise SingularPencilError.of(operation, rank, n, " to working precision")
+
+
+def _poles(system: System, operation: str, uncertainty: float | None, balance: bool) -> Poles:
+    budget, log = budget_for(system, uncertainty), list[RankDecision]()
+    scaled = ScaledDescriptor.of(system, "A", is_balanced(balance, uncertainty))
+    E, A = scaled["E"], scaled["A"]
+    witness = reduce_pencil(E, A, Allowance(E, budget, log), Allowance(A, budget, log))
+    require_regular(system.n - len(minimal_indices(witness.right_stairs)), system.n, operation)
+    found = Structure((), (), chain_lengths(witness.right_stairs), len(witness.diagonal))
+    return Poles(
+        count=found.finite_count,
+        values=sorted_values(witness.diagonal),
+        infinite_orders=found.infinite_orders,
+        infinite_blocks=found.infinite_blocks,
+        index=max(found.infinite_blocks, default=0),
+        decisions=tuple(log),
+        scaling=scaled.scaling,
+        witness=witness,
+    )

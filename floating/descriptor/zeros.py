@@ -1,0 +1,45 @@
+"""Invariant zeros of a descriptor system in floating point."""
+
+from eigentwin.budget import budget_for
+from eigentwin.problems import System
+from eigentwin.records import record, sorted_values
+from eigentwin.structure import Structure, chain_lengths, minimal_indices
+from floating.decisions import Allowance, RankDecision
+from floating.descriptor.poles import regular_part, require_regular
+from floating.pencils import reduce_pencil
+from floating.statespace import zeros as standard
+from floating.unitary import failures_raised
+
+
+@record
+class Zeros(standard.Zeros):
+    """Its witness is that of a pencil, with the infinite blocks in the right staircase."""
+
+
+@failures_raised()
+def zeros(system: System, *, uncertainty: float | None = None, balance: bool = True) -> Zeros:
+    """Reduce [A − λE, B; C, D] as `kronecker` does; see (72) of Van Dooren (1981).
+
+    The structure is that of the transfer matrix, at infinity too, when the system is irreducible.
+    The cost is O(n³).
+    """
+    scaled = regular_part(system, "zeros", "ABCD", uncertainty, balance)
+    budget, log = budget_for(system, uncertainty), list[RankDecision]()
+    E, M = scaled.padded, scaled.matrix
+    witness = reduce_pencil(E, M, Allowance(E, budget, log), Allowance(M, budget, log))
+    right, left = witness.right_stairs, witness.left_stairs
+    found = Structure(
+        minimal_indices(right), minimal_indices(left), chain_lengths(right), len(witness.diagonal)
+    )
+    require_regular(found.normal_rank, system.n, "zeros")
+    return Zeros(
+        count=found.finite_count,
+        values=sorted_values(witness.diagonal),
+        infinite_orders=found.infinite_orders,
+        normal_rank=found.normal_rank - system.n,
+        right_indices=found.right_indices,
+        left_indices=found.left_indices,
+        decisions=tuple(log),
+        scaling=scaled.scaling,
+        witness=witness,
+    )
