@@ -1,0 +1,1 @@
+"""The cross-checks of descriptor systems."""
