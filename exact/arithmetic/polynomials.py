@@ -63,13 +63,14 @@ class Polynomial:
         real, imag = zip(*self.conjugate().coefficients(), strict=True)
         if discrete:
             return Polynomial(list(real[::-1]), list(imag[::-1])).monic()
-        return self.conjugate()._composed(Polynomial([0, -1])).monic()
+        return self.conjugate().composed(Polynomial([0, -1])).monic()
 
-    def at(self, matrix: ExactMatrix) -> ExactMatrix:
-        size = matrix.shape[0]
-        identity, value = matrix.identity(size), matrix.zeros(size, size)
+    def at(self, matrix: ExactMatrix, columns: ExactMatrix | None = None) -> ExactMatrix:
+        """The value at a matrix, or its product with the given columns."""
+        columns = matrix.identity(matrix.shape[0]) if columns is None else columns
+        value = matrix.zeros(*columns.shape)
         for real, imag in reversed(self.coefficients()):
-            value = value @ matrix + identity.scaled(real, imag)
+            value = matrix @ value + columns.scaled(real, imag)
         return value
 
     def factors(self, *, gaussian: bool) -> list[tuple["Polynomial", int]]:
@@ -93,7 +94,7 @@ class Polynomial:
         """The real and imaginary part of each coefficient, lowest power first."""
         return [(self.real[power], self.imag[power]) for power in range(self.degree + 1)]
 
-    def _composed(self, inner: "Polynomial") -> "Polynomial":
+    def composed(self, inner: "Polynomial") -> "Polynomial":
         value = Polynomial(0)
         for real, imag in reversed(self.coefficients()):
             value = value * inner + Polynomial([real], [imag])
@@ -109,14 +110,14 @@ class Polynomial:
     def _gaussian_factors(self) -> list[tuple["Polynomial", int]]:
         """Trager's method: shift until coprime to the conjugate, then split the norm's factors."""
         for shift in count():
-            rest = self._composed(Polynomial([0, 1], [shift]))
+            rest = self.composed(Polynomial([0, 1], [shift]))
             if rest.real.gcd(rest.imag).degree() == 0:
                 break
         factors = []
         # Small factors go first: the costly Euclidean chain is then trivial for the largest.
         for norm, power in sorted(_rational_factors(rest.norm()), key=lambda pair: pair[0].degree):
             factor = norm._gcd(rest)
-            factors.append((factor._composed(Polynomial([0, 1], [-shift])), power))
+            factors.append((factor.composed(Polynomial([0, 1], [-shift])), power))
             for _ in range(power):
                 rest //= factor
         return factors

@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations
 from typing import Any, Self
 
-from flint import acb, acb_poly, ctx
+from flint import acb, acb_poly, arb, ctx
 
 from exact.arithmetic.balls import interval
 from exact.arithmetic.polynomials import Polynomial
@@ -51,23 +53,90 @@ def _centre(bounds: Interval) -> float:
         return math.inf if lower > 0 else -math.inf
 
 
+@lru_cache(maxsize=32)
 def isolate_roots(irreducible: Polynomial, bits: int) -> list[Enclosure]:
     """Disjoint enclosures of all roots of a monic polynomial, each to `bits` relative bits."""
     if irreducible.degree == 1:
         parts = (-irreducible.real[0], -irreducible.imag[0])
         real, imag = (Fraction(int(part.p), int(part.q)) for part in parts)
         return [Enclosure((real, real), (imag, imag))]
-    while len(roots := _roots(irreducible, bits)) < irreducible.degree:
-        bits *= 2
+    if irreducible.is_real:
+        with ctx.workprec(bits):
+            rational: Any = irreducible.real
+            roots = [root for root, _ in rational.complex_roots()]
+    else:
+        roots = _complex_roots(irreducible, bits)
     return [Enclosure(interval(root.real), interval(root.imag)) for root in roots]
 
 
-def _roots(irreducible: Polynomial, bits: int) -> list[Any]:
-    with ctx.workprec(bits):
-        rational: Any = irreducible.real if irreducible.is_real else irreducible.norm()
-        roots = [root for root, _ in rational.complex_roots()]
-        if irreducible.is_real:
-            return roots
-        # The norm's roots are this polynomial's and its conjugate's, and no root is both.
-        conjugate = acb_poly(irreducible.real) - acb_poly(irreducible.imag) * acb(0, 1)
-        return [root for root in roots if not conjugate(root).contains(0)]
+def refine_root(irreducible: Polynomial, isolated: Enclosure, bits: int) -> Enclosure:
+    """A narrower enclosure of the one root that `isolated` holds."""
+    bits = 1 << (bits - 1).bit_length()  # few precisions, so that the roots share their work
+    while True:
+        roots = isolate_roots(irreducible, bits)
+        if len(matches := [root for root in roots if root.overlaps(isolated)]) == 1:
+            return matches[0]
+        bits *= 2
+
+
+def _complex_roots(irreducible: Polynomial, bits: int) -> list[Any]:
+    """Durand–Kerner steps, from starting points that have the roots' magnitudes.
+
+    With corrections wᵢ = f(zᵢ)/∏(zᵢ − zⱼ), the roots are the eigenvalues of diag(z) − w·1ᵀ. By
+    Gershgorin's theorem, disjoint squares around the discs |z − zᵢ| ≤ n|wᵢ| hold one root each.
+    """
+    precision, degree = bits + 32, irreducible.degree
+    with ctx.workprec(precision):
+        points = _starting_points(irreducible)
+    while True:
+        with ctx.workprec(precision):
+            f = acb_poly(irreducible.real) + acb_poly(irreducible.imag) * acb(0, 1)
+            # A nudge frees any points that rounding has drawn together.
+            nudges = (acb(-0.5 * precision, k).exp() for k in range(degree))
+            points = [(z + z * nudge).mid() for z, nudge in zip(points, nudges, strict=True)]
+            for _ in range(precision // 2):
+                steps = []
+                for k in range(degree):  # in turn, which converges more surely than all at once
+                    steps.append(step := _correction(f, points, k))
+                    if not step.contains(0):
+                        points[k] = (points[k] - step).mid()
+                if all(step.contains(0) for step in steps):
+                    break
+            radii = [arb(0, abs(_correction(f, points, k) * degree).upper()) for k in range(degree)]
+            boxes = [z + acb(radius, radius) for z, radius in zip(points, radii, strict=True)]
+        if all(box.rel_accuracy_bits() > bits for box in boxes) and not any(
+            first.overlaps(second) for first, second in combinations(boxes, 2)
+        ):
+            return boxes
+        precision *= 2
+
+
+def _correction(f: Any, points: list[Any], k: int) -> Any:
+    return f(points[k]) / math.prod(points[k] - z for j, z in enumerate(points) if j != k)
+
+
+def _starting_points(irreducible: Polynomial) -> list[Any]:
+    """Points on circles, whose radii are read from the Newton polygon of the coefficients.
+
+    The circles are around zero, or around the roots' mean if they are nearer to that.
+    """
+    degree = irreducible.degree
+    mean = [-part / degree for part in irreducible.coefficients()[-2]]
+    centred = irreducible.composed(Polynomial([mean[0], 1], [mean[1]]))
+    options = (_bit_sizes(irreducible), [0, 0]), (_bit_sizes(centred), mean)
+    sizes, centre = min(options, key=lambda option: option[0][0])
+    points: list[Any] = []
+    while (low := len(points)) < degree:
+        slope, high = max(((sizes[k] - sizes[low]) / (k - low), k) for k in sizes if k > low)
+        angles = (2 * math.pi * k / (high - low) + low + 0.4 for k in range(high - low))
+        offsets = (acb(-slope * math.log(2), angle).exp() for angle in angles)
+        points += [(acb(*centre) + offset).mid() for offset in offsets]
+    return points
+
+
+def _bit_sizes(polynomial: Polynomial) -> dict[int, int]:
+    return {
+        power: max(part.p.bit_length() - part.q.bit_length() for part in parts if part)
+        for power, parts in enumerate(polynomial.coefficients())
+        if any(parts)
+    }

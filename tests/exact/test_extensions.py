@@ -1,8 +1,12 @@
 import pickle
 import random
+from fractions import Fraction
+from functools import reduce
+from operator import mul
 
 import pytest
 import sympy
+from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -10,6 +14,7 @@ from eigentwin import Matrix
 from exact.arithmetic.extensions import AlgebraicMatrix
 from exact.arithmetic.fields import from_rationals
 from exact.arithmetic.polynomials import Polynomial
+from exact.arithmetic.roots import Enclosure, isolate_roots
 from exact.matrices import row_space
 from exact.proof import Proof
 from tests.planted import seeds, small_integers
@@ -50,3 +55,22 @@ def test_a_planted_rank_is_proved(field, rank):
     assert span.rank == rank
     assert span.kernel.shape == (rank + 3, 3)
     assert (matrix @ span.kernel).is_zero()
+
+
+@pytest.mark.parametrize(
+    "roots",
+    [
+        [(10**300, 1), (1, 10**200), (Fraction(1, 10**300), 0)],
+        [(1, Fraction(1, 10**90)), (1, Fraction(2, 10**90)), (-5, 0), (10**9, 10**9)],
+    ],
+)
+def test_complex_roots_are_isolated_at_any_scale(roots):
+    factors = (
+        Polynomial([-fmpq(*x.as_integer_ratio()), 1], [-fmpq(*y.as_integer_ratio())])
+        for x, y in roots
+    )
+    boxes = isolate_roots(reduce(mul, factors), 80)
+    for x, y in roots:
+        (box,) = (each for each in boxes if each.overlaps(Enclosure((x, x), (y, y))))
+        assert box.real[1] - box.real[0] < Fraction(abs(x) + abs(y), 2**78)
+    assert len(boxes) == len(roots)
