@@ -11,7 +11,7 @@ from eigentwin.records import Record, record, sorted_values
 from exact.arithmetic.determinants import characteristic_polynomial
 from exact.arithmetic.fields import ExactMatrix
 from exact.arithmetic.polynomials import Polynomial
-from exact.arithmetic.roots import Enclosure, isolate_roots
+from exact.arithmetic.roots import Enclosure, isolate_roots, refine_root
 from exact.matrices import proved_rank
 
 _BITS = 80
@@ -23,7 +23,7 @@ class Eigenvalue(Record):
 
     value: complex
     blocks: tuple[int, ...]
-    _factor: Polynomial
+    factor: Polynomial
     _isolated: Enclosure
 
     summary_fields = ("value", "blocks")
@@ -31,19 +31,21 @@ class Eigenvalue(Record):
     @cached_property
     def polynomial(self) -> Any:
         """The monic polynomial in s, irreducible over the data's field, Q or Q(i)."""
-        return self._factor.to_sympy()
+        return self.factor.to_sympy()
 
     def enclosure(self, digits: int = 20) -> Enclosure:
         """A rectangle that holds this root and no other of `polynomial`, to relative `digits`."""
         if not isinstance(digits, int) or digits < 1:
             raise InputError(f"digits must be a positive integer, not {digits!r}")
         bits = math.ceil(digits * math.log2(10)) + 4
-        while bits > _BITS:
-            roots = isolate_roots(self._factor, bits)
-            if len(matches := [root for root in roots if root.overlaps(self._isolated)]) == 1:
-                return matches[0]
-            bits *= 2
-        return self._isolated
+        return refine_root(self.factor, self._isolated, bits) if bits > _BITS else self._isolated
+
+    @cached_property
+    def root(self) -> Any:
+        """The eigenvalue as an exact SymPy number."""
+        from exact.canonical.numbers import exact_number  # SymPy is slow to import
+
+        return exact_number(self.factor, self._isolated)
 
 
 class Spectrum:

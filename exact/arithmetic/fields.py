@@ -6,6 +6,7 @@ so everything is built here from shapes that are known to be valid.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from math import gcd, lcm
 from typing import Any, Self
 
 from flint import fmpq, fmpq_mat, nmod_mat
@@ -189,6 +190,12 @@ class ExactMatrix(ReducibleMatrix):
     @abstractmethod
     def scaled(self, real: Any, imag: Any) -> Self:
         """The product with the scalar real + i·imag of this matrix's field."""
+
+    def primitive(self) -> Self:
+        """The positive multiple of a nonzero matrix whose parts are integers without a factor."""
+        ratios = [ratio for part in self.parts for ratio in part.ratios()]
+        tops, bottoms = zip(*ratios, strict=True)
+        return self.scaled(fmpq(lcm(*bottoms), gcd(*tops)), 0)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return from_rationals, (self.rationals(), len(self.parts) == 2)
