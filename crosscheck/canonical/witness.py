@@ -8,11 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from crosscheck.bounds import NearUnitary, distance, enclose, require, sqrt_above
+from crosscheck.canonical.segre import Blocked
 from crosscheck.data import require_real_witness
 from crosscheck.diagonal import rewriting_cost
 from crosscheck.patterns import Layout, read_form
 from eigentwin.entries import Array
 from eigentwin.problems import Matrix
+from eigentwin.records import sorted_values
 from eigentwin.structure import Stair, chain_lengths
 from exact.arithmetic.balls import Balls
 from exact.arithmetic.fields import ExactMatrix, from_rationals
@@ -21,6 +23,14 @@ from floating.canonical.witness import Cluster, Clustered
 
 Claim = Iterable[tuple[complex, tuple[int, ...]]]
 """Each distinct eigenvalue with its block sizes."""
+
+
+def claim_of(eigenvalues: Iterable[Blocked], values: Array) -> Claim:
+    """What a result's records state, provided that its `values` say the same."""
+    claim = [(each.value, each.blocks) for each in eigenvalues]
+    repeated = sorted_values(value for value, blocks in claim for _ in range(sum(blocks)))
+    require(np.array_equal(repeated, values), "the values are not those of the eigenvalues")
+    return claim
 
 
 def verify_blocks(
