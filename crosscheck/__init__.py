@@ -1,11 +1,9 @@
 """Run both twins, and prove how the floating answer relates to the exact one."""
 
+from crosscheck.dispatch import controllability, kronecker, observability, zeros
 from crosscheck.matrices import rank
-from crosscheck.pencils import kronecker
-from crosscheck.statespace.controllability import controllability, observability
 from crosscheck.statespace.poles import poles
 from crosscheck.statespace.realization import minimal_realization
-from crosscheck.statespace.zeros import zeros
 from crosscheck.verdicts import Check, Verdict
 
 __all__ = [

@@ -8,6 +8,7 @@ import numpy as np
 
 from eigentwin.entries import Array
 from exact.arithmetic.balls import Balls
+from exact.arithmetic.fields import ExactMatrix
 
 
 class NoWitnessError(Exception):
@@ -50,6 +51,11 @@ def norm_below(matrix: Balls) -> Fraction:
     return sqrt_below(matrix.squared_norm()[0])
 
 
+def squared_norm(matrix: ExactMatrix) -> Fraction:
+    _, real, imag = matrix.rationals()
+    return sum((Fraction(*ratio) ** 2 for ratio in [*real, *(imag or ())] if ratio[0]), Fraction(0))
+
+
 def enclose(array: Array) -> Balls:
     require(np.isfinite(array).all(), "the answer holds a number that is not finite")
     return Balls.of_doubles(array)
@@ -73,7 +79,11 @@ class NearUnitary:
 
 
 def distance(
-    data: Balls, left: NearUnitary, form: Array, right: NearUnitary, change: Fraction = Fraction(0)
+    data: Balls,
+    left: NearUnitary,
+    form: Array | Balls,
+    right: NearUnitary,
+    change: Fraction = Fraction(0),
 ) -> Fraction:
     """Bound ‖data − left·(form + Δ)·right⁻¹‖ in the Frobenius norm, for every ‖Δ‖ ≤ change."""
     require(right.matrix.shape[0] == right.matrix.shape[1], "a transformation is not square")
@@ -82,7 +92,7 @@ def distance(
         and form.shape == (left.matrix.shape[1], right.matrix.shape[1]),
         "the shapes of the reduction do not fit the data",
     )
-    reduced = enclose(form)
+    reduced = form if isinstance(form, Balls) else enclose(form)
     residual = norm_above(data @ right.matrix - left.matrix @ reduced)
     return (residual + left.greatest * change) / right.least
 

@@ -12,6 +12,7 @@ from crosscheck.bounds import (
     enclose,
     norm_above,
     sqrt_above,
+    squared_norm,
 )
 from eigentwin.entries import Array
 from exact.arithmetic.balls import Balls
@@ -66,3 +67,16 @@ def subspace_gap(basis: Array, truth: ExactMatrix) -> float:
         if upper <= max(2 * lower, Fraction(1, 10**60)):
             break
     return double_above(gap)
+
+
+def projector(basis: ExactMatrix) -> ExactMatrix:
+    """The orthogonal projector onto the span of independent columns."""
+    adjoint = basis.conjugate().T
+    return basis @ (adjoint @ basis).solve(adjoint)
+
+
+def exact_gap(first: ExactMatrix, second: ExactMatrix) -> Fraction:
+    """‖sin Θ‖ in the Frobenius norm between two exact spans, rounded up. It bounds their gap."""
+    if first.shape != second.shape:
+        return Fraction(1)
+    return sqrt_above(squared_norm(projector(first) - projector(second)) / 2)

@@ -5,25 +5,8 @@ import math
 import numpy as np
 import scipy.linalg
 
+from eigentwin.decisions import RankDecision as RankDecision
 from eigentwin.entries import Array
-from eigentwin.records import Record, record
-
-
-@record
-class RankDecision(Record):
-    """One decision, with the singular values on either side of it (None if a side is empty).
-
-    The values that were dropped have a 2-norm of at most `threshold`. All are in the balanced
-    scaling.
-    """
-
-    stage: str
-    rank: int
-    threshold: float
-    smallest_kept: float | None
-    largest_dropped: float | None
-
-    summary_fields = ("stage", "rank", "threshold", "smallest_kept", "largest_dropped")
 
 
 class Allowance:

@@ -25,23 +25,16 @@ class ZerosCase(SystemCase[ExactZeros, FloatingZeros]):
     part = "ABCD"
 
     def backward_error(self) -> Fraction:
-        """The witness is a pencil λẼ − M̃, which is then made a system as bound (48) requires.
-
-        Ẽ is within δ < 1 of diag(I, 0) and has the same rank, so Ẽ = L·diag(I, 0)·R, where
-        ‖L − I‖ ≤ δ and ‖R⁻¹ − I‖ ≤ δ/(1 − δ). The system L⁻¹M̃R⁻¹ has the same structure and zeros,
-        and is within ((1 − δ)⁻² − 1)·‖M̃‖ of M̃.
-        """
         answer, (E, M) = self.answer, self._pencil()
         layout, error_in_E, error_in_M = verify_equivalence(E, M, answer.witness, answer.values)
-        require(error_in_E < 1 and layout.rank_of_E == self.system.n, "the witness is not a system")
+        require(layout.rank_of_E == self.system.n, "the witness is not a system")
         require(
             layout.system_structure() == _structure(answer)
             and (layout.constant, layout.system_structure().infinite_orders)
             == (answer.normal_rank, answer.infinite_orders),
             "the reduction has another structure than the one reported",
         )
-        growth = 1 / (1 - error_in_E) ** 2
-        return relative(error_in_M, M) * growth + (growth - 1)
+        return as_system_error(error_in_E, relative(error_in_M, M))
 
     def refutation(self, budget: Fraction) -> str | None:
         answer, (E, M) = self.answer, self._pencil()
@@ -65,6 +58,18 @@ class ZerosCase(SystemCase[ExactZeros, FloatingZeros]):
         E = np.zeros(M.shape)
         E[: self.system.n, : self.system.n] = np.eye(self.system.n)
         return enclose(E), M
+
+
+def as_system_error(error_in_E: Fraction, relative_error: Fraction) -> Fraction:
+    """The relative error once a witness λẼ − M̃ is made a system, as bound (48) requires.
+
+    Ẽ is within δ < 1 of diag(I, 0) and has the same rank, so Ẽ = L·diag(I, 0)·R, where ‖L − I‖ ≤ δ
+    and ‖R⁻¹ − I‖ ≤ δ/(1 − δ). The system L⁻¹M̃R⁻¹ has the same structure and zeros, and is within
+    ((1 − δ)⁻² − 1)·‖M̃‖ of M̃.
+    """
+    require(error_in_E < 1, "the witness is not a system")
+    growth = 1 / (1 - error_in_E) ** 2
+    return relative_error * growth + (growth - 1)
 
 
 def _structure(result: ExactZeros | FloatingZeros) -> Structure:

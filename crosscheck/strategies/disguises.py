@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from crosscheck.bounds import sqrt_above, sqrt_below
+from crosscheck.bounds import sqrt_above, sqrt_below, squared_norm
 from crosscheck.strategies.cases import Case, Kind, Planted
 from crosscheck.strategies.drawing import Drawer, Part, insist
 from crosscheck.strategies.forms import exact_matrix
@@ -129,11 +129,6 @@ class Disguise:
 
     def _diagonal(self, entries: Sequence[Fraction | float]) -> ExactMatrix:
         return exact_matrix(np.diag(np.array(entries, object)), self._gaussian)
-
-
-def squared_norm(matrix: ExactMatrix) -> Fraction:
-    _, real, imag = matrix.rationals()
-    return sum((Fraction(*ratio) ** 2 for ratio in [*real, *(imag or ())] if ratio[0]), Fraction(0))
 
 
 def _amount(name: str, value: Any) -> Fraction:

@@ -1,0 +1,20 @@
+"""The record of a rank decision in rounded arithmetic."""
+
+from eigentwin.records import Record, record
+
+
+@record
+class RankDecision(Record):
+    """One decision, with the singular values on either side of it (None if a side is empty).
+
+    The values that were dropped have a 2-norm of at most `threshold`. All are in the balanced
+    scaling.
+    """
+
+    stage: str
+    rank: int
+    threshold: float
+    smallest_kept: float | None
+    largest_dropped: float | None
+
+    summary_fields = ("stage", "rank", "threshold", "smallest_kept", "largest_dropped")
