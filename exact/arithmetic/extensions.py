@@ -4,7 +4,7 @@ Which root is left open: an identity or a rank that holds for one holds for all 
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import zip_longest
 from typing import Any, Self
 
@@ -113,13 +113,27 @@ class AlgebraicMatrix(ReducibleMatrix):
         """The matrix with a SymPy expression in the place of α."""
         import sympy
 
-        powers = [sympy.expand(root**k) for k in range(len(self.terms))]
-        entries = [
-            sympy.Add(*(x * power for x, power in zip(entry, powers, strict=True)))
-            for entry in zip(*(term.to_sympy().flat() for term in self.terms), strict=True)
+        units = [sympy.S.One, sympy.I][: len(self.terms[0].parts)]
+        basis = [sympy.expand(unit * root**k) for k in range(len(self.terms)) for unit in units]
+
+        monomials = [
+            () if each.is_Add or each.as_coeff_Mul()[1] is not each else sympy.Mul.make_args(each)
+            for each in basis
         ]
-        matrix = sympy.ImmutableMatrix(*self.shape, entries)
-        return matrix if root.is_Atom and len(self.terms[0].parts) == 1 else matrix.expand()
+
+        def times(x: Any, element: Any, factors: tuple[Any, ...]) -> Any:
+            # With a monomial this is SymPy's normal form, which it would take far longer to find.
+            is_plain = factors and x.p not in (0, x.q) and element is not sympy.S.One
+            return sympy.Mul(x, *factors, evaluate=False) if is_plain else x * element
+
+        entries = [sympy.Add(*map(times, entry, basis, monomials)) for entry in self._coordinates]
+        return sympy.ImmutableMatrix(*self.shape, entries)
+
+    @cached_property
+    def _coordinates(self) -> list[tuple[Any, ...]]:
+        """Each entry's rational coordinates, which all the roots share."""
+        parts = (part.to_sympy().flat() for term in self.terms for part in term.parts)
+        return list(zip(*parts, strict=True))
 
     def _zero(self) -> ExactMatrix:
         return self.terms[0].zeros(*self.shape)

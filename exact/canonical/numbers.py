@@ -1,6 +1,7 @@
 """Exact eigenvalues as SymPy numbers, with no nest of radicals."""
 
 from fractions import Fraction
+from itertools import chain
 from typing import Any, Self
 
 import sympy
@@ -29,20 +30,22 @@ class Root(sympy.AtomicExpr):  # type: ignore[misc]
     Its powers reduce by the polynomial, so `expand` decides identities in it. `N` evaluates it.
     """
 
-    __slots__ = ("_factor", "_isolated")
+    __slots__ = ("_factor", "_isolated", "_key")
     is_number = is_commutative = is_algebraic = is_finite = True
     is_rational = is_zero = False
 
     def __new__(cls, factor: Polynomial, isolated: Enclosure) -> Self:
         root: Self = super().__new__(cls)
         root._factor, root._isolated = factor, isolated
+        numbers = (*isolated.real, *isolated.imag, *chain(*factor.coefficients()))
+        root._key = " ".join(f"{int(x.numerator):x}/{int(x.denominator):x}" for x in numbers)
         return root
 
     def __getnewargs__(self) -> tuple[Polynomial, Enclosure]:
         return self._factor, self._isolated
 
     def _hashable_content(self) -> tuple[Any, ...]:
-        return self._isolated.real, self._isolated.imag, tuple(self._factor.coefficients())
+        return (self._key,)
 
     def _sympystr(self, printer: Any) -> str:
         return f"root({format_value(complex(self._isolated))})"
