@@ -164,10 +164,11 @@ def _in_bases(given: ScaledSystem, T: Array, sizes: KalmanSizes) -> tuple[Array,
     Both invariant subspaces have orthonormal bases, so only the last columns need T⁻¹. Using it
     on the others would square the condition number in the backward error.
     """
-    (reached, _, seen, unseen), fourth = sizes.states(), sizes.parts()[3]
+    (reached, unreached, seen, unseen), fourth = sizes.states(), sizes.parts()[3]
     images, A, B, C = given["A"] @ T, np.zeros_like(T), np.zeros_like(given["B"]), given["C"] @ T
     for states in (reached, unseen):
         A[np.ix_(states, states)] = T[:, states].conj().T @ images[:, states]
-    A[np.ix_(seen, unseen)], A[:, fourth] = 0, np.linalg.solve(T, images[:, fourth])
+    A[np.ix_(unreached, reached)] = A[np.ix_(seen, unseen)] = 0
+    A[:, fourth] = np.linalg.solve(T, images[:, fourth])
     B[reached], C[:, unseen] = T[:, reached].conj().T @ given["B"], 0
     return A, B, C
