@@ -7,7 +7,8 @@ from eigentwin.entries import Entries
 from eigentwin.kalman import KalmanSizes
 from eigentwin.problems import System, require_system
 from eigentwin.records import Record, record
-from exact.arithmetic.fields import ExactMatrix, complement
+from exact.arithmetic.fields import ExactMatrix
+from exact.canonical.spans import beyond, completed
 from exact.eigenstructure import SystemMatrices
 from exact.matrices import exact_matrices, row_space
 from exact.proof import Proof, Span
@@ -35,22 +36,13 @@ class KalmanParts:
     def transformation(self) -> ExactMatrix:
         overlap, reached = self._overlap.exact, self.reached.basis
         first, third = reached @ overlap.kernel, reached.take(columns=sorted(overlap.pivots))
-        # The kernel is the identity on the free rows, so those rows are coordinates in it.
-        unseen = self.seen.basis.T.kernel(self.seen.pivots)
-        coordinates = first.take(complement(self.seen.pivots, first.shape[0]))
-        second = unseen.take(columns=_completion(coordinates))
-        three = first.beside(second).beside(third)
-        return three.beside(three.unit_rows(_completion(three), three.shape[0]).T)
+        second = beyond(first, self.seen.basis.T.kernel(self.seen.pivots))
+        return completed(first.beside(second, third))
 
     @cached_property
     def form(self) -> SystemMatrices:
         (A, B, C, D), T = self.given, self.transformation
         return SystemMatrices(T.solve(A @ T), T.solve(B), C @ T, D)
-
-
-def _completion(columns: ExactMatrix) -> list[int]:
-    """The unit vectors that complete independent columns to a basis."""
-    return Proof(row_space, columns.T).outline.free
 
 
 def as_system(*matrices: ExactMatrix, dt: float) -> System:

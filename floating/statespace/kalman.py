@@ -98,8 +98,7 @@ def kalman_decomposition(
     T, sizes = _four_bases(decoupled)
     if sizes.minimal < n:
         # Each staircase inherits the errors of those before it, so the order matters.
-        A, B, C, D = (scaled[name].T for name in "ACBD")
-        dual = Decoupled(System(A, B, C, D, reading="binary"), uncertainty, balance=False)
+        dual = Decoupled(as_system(scaled.transposed()), uncertainty, balance=False)
         other = _transposed(*_four_bases(dual))
         if other[1].codimension(system.m, system.p) > sizes.codimension(system.m, system.p):
             (T, sizes), log = other, dual.log
@@ -123,6 +122,10 @@ def kalman_decomposition(
         decisions=tuple(log),
         scaling=scaled.scaling,
     )
+
+
+def as_system(scaled: ScaledSystem) -> System:
+    return System(scaled["A"], scaled["B"], scaled["C"], scaled["D"], reading="binary")
 
 
 def _four_bases(decoupled: Decoupled) -> tuple[Array, KalmanSizes]:

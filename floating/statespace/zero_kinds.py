@@ -66,11 +66,21 @@ def kinds(first: Array, second: Array, fourth: Array) -> tuple[Modes, Modes, Mod
 
 
 @record
-class TransmissionZeros(Zeros):
+class TransmissionZeros(Record):
     """`form` sets the minimal part apart, and `invariant` holds that part's invariant zeros."""
 
+    count: int
+    values: Array
+    infinite_orders: tuple[int, ...]
+    normal_rank: int
+    right_indices: tuple[int, ...]
+    left_indices: tuple[int, ...]
+    decisions: tuple[RankDecision, ...]
+    scaling: Scaling
     form: KalmanForm
     invariant: Zeros
+
+    summary_fields = Zeros.summary_fields
 
 
 @failures_raised()
@@ -88,12 +98,14 @@ def transmission_zeros(
     whole, part = map(frobenius_norm, (decoupled.scaled.matrix, compound(model, "ABCD")))
     allowed = decoupled.budget_left * whole
     invariant = zeros(model, uncertainty=allowed / part if allowed < part else 1 - 2.0**-53)
-    found = replace(
-        transfer_zeros(invariant),
+    found = transfer_zeros(invariant)
+    return TransmissionZeros(
+        **{name: getattr(found, name) for name in found.summary_fields},
         decisions=(*decoupled.log, *invariant.decisions),
         scaling=decoupled.scaled.scaling,
+        form=decoupled.form,
+        invariant=invariant,
     )
-    return TransmissionZeros(**vars(found), form=decoupled.form, invariant=invariant)
 
 
 def minimal_part(form: KalmanForm) -> System:
