@@ -12,6 +12,11 @@ class KalmanSizes(NamedTuple):
     minimal: int
     observable_only: int
 
+    @classmethod
+    def of(cls, n: int, controllable: int, observable: int, minimal: int) -> "KalmanSizes":
+        neither = n - controllable - observable + minimal
+        return cls(controllable - minimal, neither, minimal, observable - minimal)
+
     def parts(self) -> list[list[int]]:
         """The states of each part."""
         return [list(range(*ends)) for ends in pairwise(accumulate(self, initial=0))]

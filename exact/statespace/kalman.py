@@ -27,10 +27,7 @@ class KalmanParts:
             row_space, self.seen.basis.T @ self.reached.basis
         )
         reached, seen = len(self.reached.pivots), len(self.seen.pivots)
-        both = self._overlap.outline.rank
-        self.sizes = KalmanSizes(
-            reached - both, system.n - reached - seen + both, both, seen - both
-        )
+        self.sizes = KalmanSizes.of(system.n, reached, seen, self._overlap.outline.rank)
 
     @cached_property
     def transformation(self) -> ExactMatrix:
