@@ -1,6 +1,7 @@
 """The cross-check of a descriptor system's invariant zeros."""
 
 from fractions import Fraction
+from itertools import zip_longest
 
 import numpy as np
 
@@ -24,6 +25,10 @@ from exact.descriptor.zeros import zeros as exact_zeros
 from exact.statespace.zeros import Zeros as ExactZeros
 from floating.descriptor.zeros import Zeros as FloatingZeros
 from floating.descriptor.zeros import zeros as floating_zeros
+from floating.witness import Equivalence
+
+_LEAST_WEIGHT = 0.01
+"""Rows that weigh less than this in an output would have to change too much to clean it."""
 
 
 class ZerosCase(DescriptorCase[ExactZeros, FloatingZeros]):
@@ -37,15 +42,17 @@ class ZerosCase(DescriptorCase[ExactZeros, FloatingZeros]):
         by block elimination keeps the structure and the zeros, and moves B, C and D.
         """
         answer, (E, M), n = self.answer, self._pencil(), self.system.n
-        layout, error_in_E, error_in_M = verify_equivalence(E, M, answer.witness, answer.values)
+        layout, _, error_in_M = verify_equivalence(E, M, answer.witness, answer.values)
         found = layout.pencil_structure()
         require(
             (found, found.normal_rank, found.infinite_orders)
             == (self._structure(answer), n + answer.normal_rank, answer.infinite_orders),
             "the reduction has another structure than the one reported",
         )
+        rank = found.normal_rank - len(found.infinite_blocks)
+        moved = _witness_E(answer.witness, n, rank)
+        error_in_E = norm_above(moved - E)
         self.require_regular(error_in_E, error_in_M)
-        rank, moved = found.normal_rank - len(found.infinite_blocks), self._witness_E()
         y, move_of_outputs = _spill(moved, M, n, rank)
         x, move_of_inputs = _spill(moved.T, M.T, n, rank)
         error_in_M *= (1 + x) * (1 + y)
@@ -77,14 +84,32 @@ class ZerosCase(DescriptorCase[ExactZeros, FloatingZeros]):
         rows, columns = (enclose(np.eye(size, self.system.n)) for size in M.shape)
         return rows @ E @ columns.T, M
 
-    def _witness_E(self) -> Balls:
-        Q, E, Z = map(
-            enclose, (self.answer.witness.Q, self.answer.witness.E, self.answer.witness.Z)
-        )
-        try:
-            return Z.T.solve((Q @ E).T).T
-        except ZeroDivisionError:
-            raise NoWitnessError("a transformation is not provably invertible") from None
+
+def _witness_E(witness: Equivalence, n: int, rank: int) -> Balls:
+    """The λ coefficient of a pencil with the witness's structure and values.
+
+    Rounding leaves a trace of λ in the outputs, and clearing it with Y costs a factor cond(E).
+    Above the right stairs the form's E is free, so as much as is cheap is cancelled there first.
+    """
+    Q, E, Z = map(enclose, (witness.Q, witness.E, witness.Z))
+    trace = (enclose(witness.Q[n:]) @ E).midpoints()
+    sizes = np.linalg.svd(witness.E, compute_uv=False)
+    cheap = max(_LEAST_WEIGHT, sizes[rank - 1] / sizes[0]) if rank else 1
+    change, links, top, first = np.zeros(E.shape, trace.dtype), [], 0, 0
+    for stair, following in zip_longest(witness.right_stairs, witness.right_stairs[1:]):
+        rows, top, first = slice(top, top + stair.rank), top + stair.rank, first + stair.width
+        columns = slice(first, first + following.width if following else None)
+        U, weights, Vh = np.linalg.svd(witness.Q[n:, :top], full_matrices=False)
+        used = weights > cheap
+        change[:top, columns] = (U[:, used] / weights[used] @ Vh[used]).conj().T @ trace[:, columns]
+        links += [(rows, columns)] if following else []
+    for link in links:
+        block = enclose(witness.E[link]) - enclose(change[link])
+        require(singular_value_below(block, block.shape[1], Fraction(0)), "a stair is too weak")
+    try:
+        return Z.T.solve((Q @ (E - enclose(change))).T).T
+    except ZeroDivisionError:
+        raise NoWitnessError("a transformation is not provably invertible") from None
 
 
 def _spill(E: Balls, M: Balls, n: int, rank: int) -> tuple[Fraction, Fraction]:
