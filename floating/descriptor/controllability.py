@@ -1,9 +1,11 @@
 """Complete controllability and observability of a descriptor system in floating point."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from eigentwin.budget import budget_for
+from eigentwin.errors import UnsupportedError
 from eigentwin.problems import System
 from eigentwin.records import record, sorted_values
 from eigentwin.stability import is_stable
@@ -18,8 +20,14 @@ from floating.statespace.controllability import settle_boundary, unscaled_basis
 from floating.unitary import failures_raised
 
 
+class _Unconditioned:
+    @cached_property
+    def restricted_condition(self) -> float:
+        raise UnsupportedError("restricted_condition of a subspace needs a system without E")
+
+
 @record
-class Controllability(standard.Controllability):
+class Controllability(_Unconditioned, standard.Controllability):
     """`modes` are the finite lost modes, and `infinite_blocks` the lost blocks at infinity."""
 
     infinite_blocks: tuple[int, ...]
@@ -29,7 +37,7 @@ class Controllability(standard.Controllability):
 
 
 @record
-class Observability(standard.Observability):
+class Observability(_Unconditioned, standard.Observability):
     """Its witness is that of the transposed pair (λEᵀ − Aᵀ, Cᵀ)."""
 
     infinite_blocks: tuple[int, ...]

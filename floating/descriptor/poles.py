@@ -1,11 +1,14 @@
 """Finite and infinite poles of a descriptor system in floating point, and its index."""
 
+from functools import cached_property
+
 from eigentwin.budget import budget_for
 from eigentwin.descriptor import SingularPencilError
 from eigentwin.problems import System, require_system
 from eigentwin.records import record, sorted_values
 from eigentwin.structure import Structure, chain_lengths, minimal_indices
-from floating.balancing import is_balanced
+from floating.balancing import Scaling, is_balanced
+from floating.conditioning.values import value_condition
 from floating.decisions import Allowance, RankDecision
 from floating.descriptor.scaled import ScaledDescriptor
 from floating.pencils import reduce_pencil
@@ -22,6 +25,21 @@ class Poles(standard.Poles):
     witness: Equivalence  # type: ignore[assignment]
 
     summary_fields = (*standard.Poles.summary_fields, "index")  # type: ignore[assignment]
+
+    @cached_property
+    def restricted_condition(self) -> float:
+        """The most that a simple pole moves per unit of a structure-keeping change in (E, A)."""
+        return pencil_condition(self.witness, self.scaling)
+
+
+def structure_of(reduction: Equivalence) -> Structure:
+    right, left = reduction.right_stairs, reduction.left_stairs
+    indices = minimal_indices(right), minimal_indices(left)
+    return Structure(*indices, chain_lengths(right), len(reduction.diagonal))
+
+
+def pencil_condition(reduction: Equivalence, scaling: Scaling) -> float:
+    return value_condition(reduction, scaling, structure_of(reduction).codimension)
 
 
 @failures_raised()
@@ -54,8 +72,8 @@ def _poles(system: System, operation: str, uncertainty: float | None, balance: b
     scaled = ScaledDescriptor.of(system, "A", is_balanced(balance, uncertainty))
     E, A = scaled["E"], scaled["A"]
     witness = reduce_pencil(E, A, Allowance(E, budget, log), Allowance(A, budget, log))
-    require_regular(system.n - len(minimal_indices(witness.right_stairs)), system.n, operation)
-    found = Structure((), (), chain_lengths(witness.right_stairs), len(witness.diagonal))
+    found = structure_of(witness)
+    require_regular(found.normal_rank, system.n, operation)
     return Poles(
         count=found.finite_count,
         values=sorted_values(witness.diagonal),

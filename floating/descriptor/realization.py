@@ -18,12 +18,14 @@ from floating.workspace import Workspace
 
 @record
 class Realization(standard.Realization):
-    """`degree` is the McMillan degree: the number of poles, finite and infinite."""
-
-    degree: int
     witness: Elimination  # type: ignore[assignment]
 
     summary_fields = ("order", "degree")  # type: ignore[assignment]
+
+    @property
+    def degree(self) -> int:
+        """The McMillan degree, which is the rank of the model's E."""
+        return int(self.witness.E[: self.order, : self.order].any(axis=1).sum())
 
 
 @failures_raised()
@@ -81,7 +83,7 @@ def _realization(
     A, B, C = (work.A[scaled.place(name)] for name in "ABC")
     U, V = work.left[:n, :n].conj().T, work.right[:n, :n]
     witness = Elimination(U, V, work.E[:n, :n], A, B, C, gains, size, controllable)
-    return Realization(order, reduced, tuple(log), scaled.scaling, witness, degree)
+    return Realization(order, reduced, tuple(log), scaled.scaling, witness)
 
 
 def _keep_controllable(

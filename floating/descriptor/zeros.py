@@ -1,11 +1,12 @@
 """Invariant zeros of a descriptor system in floating point."""
 
+from functools import cached_property
+
 from eigentwin.budget import budget_for
 from eigentwin.problems import System
 from eigentwin.records import record, sorted_values
-from eigentwin.structure import Structure, chain_lengths, minimal_indices
 from floating.decisions import Allowance, RankDecision
-from floating.descriptor.poles import regular_part, require_regular
+from floating.descriptor.poles import pencil_condition, regular_part, require_regular, structure_of
 from floating.pencils import reduce_pencil
 from floating.statespace import zeros as standard
 from floating.unitary import failures_raised
@@ -14,6 +15,11 @@ from floating.unitary import failures_raised
 @record
 class Zeros(standard.Zeros):
     """Its witness is that of a pencil, with the infinite blocks in the right staircase."""
+
+    @cached_property
+    def restricted_condition(self) -> float:
+        """That of the system pencil, whose perturbations include those of the system."""
+        return pencil_condition(self.witness, self.scaling)
 
 
 @failures_raised()
@@ -27,10 +33,7 @@ def zeros(system: System, *, uncertainty: float | None = None, balance: bool = T
     budget, log = budget_for(system, uncertainty), list[RankDecision]()
     E, M = scaled.padded, scaled.matrix
     witness = reduce_pencil(E, M, Allowance(E, budget, log), Allowance(M, budget, log))
-    right, left = witness.right_stairs, witness.left_stairs
-    found = Structure(
-        minimal_indices(right), minimal_indices(left), chain_lengths(right), len(witness.diagonal)
-    )
+    found = structure_of(witness)
     require_regular(found.normal_rank, system.n, "zeros")
     return Zeros(
         count=found.finite_count,
