@@ -106,6 +106,11 @@ class Check(Record, Generic[Exact, Floating]):
         return self._case.forward_errors()
 
 
+def refutation_at(check: Check[Any, Any], budget: Fraction) -> str | None:
+    """What the lower bounds say of a check's answer at another budget."""
+    return check._case.refutation(budget)
+
+
 def judge(case: Case[Exact, Floating], uncertainty: float | None) -> Check[Exact, Floating]:
     budget = budget_for(case.problem, uncertainty)
     agrees = all(getattr(case.truth, name) == getattr(case.answer, name) for name in case.compared)

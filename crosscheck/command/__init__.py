@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from crosscheck.command.campaign import campaign
 from crosscheck.command.check import check
 from eigentwin.errors import AlgorithmError, InputError
 
@@ -17,6 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(check)
+app.command()(campaign)
 
 
 def _show_version(wanted: bool) -> None:

@@ -66,12 +66,13 @@ class Precision:
     def left_singular(self, block: Digits) -> tuple[Digits, Digits]:
         """A square U and the singular values of a block that is not empty."""
         height, width = block.shape
-        padded = np.hstack([block, np.zeros((height, max(height - width, 0)), object)])
+        # For a wide matrix of deficient rank, mpmath's left factor is not unitary.
+        tall = np.vstack([block.conj().T, np.zeros((max(height - width, 0), height), object)])
         try:
-            U, values, _ = self.context.svd(self.context.matrix(padded.tolist()))
+            _, values, Uh = self.context.svd(self.context.matrix(tall.tolist()))
         except RuntimeError as error:
             raise AlgorithmError(f"mpmath failed on this data: {error}") from error
-        return np.array(U.tolist(), object), np.array(list(values), object)[: min(height, width)]
+        return np.array(Uh.H.tolist(), object), np.array(list(values), object)[:width]
 
 
 def identity(size: int) -> Digits:

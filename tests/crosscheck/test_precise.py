@@ -2,6 +2,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -41,6 +42,13 @@ def test_planted_systems_come_back(case):
 @given(pencils(field=FIELDS, max_size=5, mixing="orthogonal"))
 def test_planted_pencils_come_back(case):
     assert_planted(crosscheck.kronecker(case.problem, digits=40), case.truth)
+
+
+def test_a_wide_stair_of_deficient_rank():
+    E, A = np.zeros((2, 7, 5), int)
+    E[[0, 1, 4], [0, 1, 3]] = A[[0, 1, 5, 6], [1, 2, 3, 4]] = 1
+    check = crosscheck.kronecker(Pencil(E, A), digits=12)
+    assert (check.verdict, check.floating.right_indices) == ("confirmed", (2,))
 
 
 def test_digits_resolve_what_doubles_cannot():
