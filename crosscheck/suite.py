@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import crosscheck
+import exact
 from eigentwin.errors import UnsupportedError
 from eigentwin.problems import Matrix, Problem, System
 
@@ -19,17 +20,23 @@ _NEEDS = {
 
 
 def operations_for(problem: Problem) -> list[str]:
+    if isinstance(problem, Matrix):
+        return ["rank", "jordan"] if problem.shape[0] == problem.shape[1] else ["rank"]
     if not isinstance(problem, System):
-        return ["rank" if isinstance(problem, Matrix) else "kronecker"]
+        return ["kronecker"]
     if problem.has("E"):
         raise UnsupportedError(
             "E makes this a descriptor system, which is not supported;"
             " a file with E and A alone is checked as a pencil"
         )
-    return [name for name, needs in _NEEDS.items() if all(map(problem.has, needs))]
+    names = [name for name, needs in _NEEDS.items() if all(map(problem.has, needs))]
+    # A minimal system's transmission zeros are its zeros, which are checked already.
+    if "zeros" in names and exact.minimal_realization(problem).order < problem.n:
+        names.append("transmission_zeros")
+    return names
 
 
 def run_check(name: str, problem: Problem, uncertainty: float | None, balance: bool) -> AnyCheck:
     operation: Callable[..., AnyCheck] = getattr(crosscheck, name)
-    options = {} if isinstance(problem, Matrix) else {"balance": balance}
+    options = {} if name == "rank" else {"balance": balance}
     return operation(problem, uncertainty=uncertainty, **options)

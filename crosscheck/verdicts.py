@@ -51,6 +51,9 @@ class Case(ABC, Generic[Exact, Floating]):
     def __init__(self, problem: Problem, truth: Exact, answer: Floating) -> None:
         self.problem, self.truth, self.answer = problem, truth, answer
 
+    def agrees(self) -> bool:
+        return all(getattr(self.truth, x) == getattr(self.answer, x) for x in self.compared)
+
     @abstractmethod
     def backward_error(self) -> Fraction:
         """Bound the relative distance to a problem that has exactly the answer.
@@ -113,7 +116,7 @@ def refutation_at(check: Check[Any, Any], budget: Fraction) -> str | None:
 
 def judge(case: Case[Exact, Floating], uncertainty: float | None) -> Check[Exact, Floating]:
     budget = budget_for(case.problem, uncertainty)
-    agrees = all(getattr(case.truth, name) == getattr(case.answer, name) for name in case.compared)
+    agrees = case.agrees()
     error: float | None
     try:
         _require_doubles(case.answer)

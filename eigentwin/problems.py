@@ -38,6 +38,10 @@ class Problem:
     def largest_dimension(self) -> int:
         return max(max(entries.shape) for entries in self._entries.values())
 
+    def entries(self, name: str) -> Entries:
+        """One matrix as it was given, from which another problem can be built."""
+        return self._entries[name]
+
     def doubles(self, name: str) -> Array:
         """The nearest doubles to one matrix, read-only."""
         return self._entries[name].doubles
@@ -83,7 +87,7 @@ class Matrix(Problem):
         return np.array(self.A, dtype=dtype, copy=copy)
 
     def __str__(self) -> str:
-        return f"{_size(self.shape)} matrix"
+        return f"{size(self.shape)} matrix"
 
 
 class Pencil(Problem):
@@ -94,7 +98,7 @@ class Pencil(Problem):
     def __init__(self, E: Any, A: Any, *, reading: Reading | None = None) -> None:
         e, a = read_entries("E", E, reading), read_entries("A", A, reading)
         if e.shape != a.shape:
-            raise InputError(f"E is {_size(e.shape)} but A is {_size(a.shape)}; they must match")
+            raise InputError(f"E is {size(e.shape)} but A is {size(a.shape)}; they must match")
         super().__init__({"E": e, "A": a}, reading)
 
     @property
@@ -110,7 +114,7 @@ class Pencil(Problem):
         return self._entries["A"].shape
 
     def __str__(self) -> str:
-        return f"{_size(self.shape)} pencil"
+        return f"{size(self.shape)} pencil"
 
 
 class System(Problem):
@@ -141,7 +145,7 @@ class System(Problem):
             if matrix is not None or name == "A"
         }
         self._missing = {"B", "C"} - entries.keys()
-        self._dt = _sampling_period(dt)
+        self._dt = sampling_period(dt)
         super().__init__(_fit_together(entries), reading)
 
     def _present(self, name: str) -> Any:
@@ -206,11 +210,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def _size(shape: tuple[int, int]) -> str:
+def size(shape: tuple[int, int]) -> str:
     return f"{shape[0]}×{shape[1]}"
 
 
-def _sampling_period(dt: Any) -> float:
+def sampling_period(dt: Any) -> float:
     if dt is None or isinstance(dt, bool | np.bool_):
         return True if dt else 0
     with suppress(InputError):
@@ -226,7 +230,7 @@ def _fit_together(given: dict[str, Entries]) -> dict[str, Entries]:
     a = given["A"]
     n = a.shape[0]
     if a.shape != (n, n):
-        raise InputError(f"A is {_size(a.shape)}, but it must be square")
+        raise InputError(f"A is {size(a.shape)}, but it must be square")
     b, c, d, e = (given.get(name, Entries.zeros(0, 0)) for name in "BCDE")
     if b.shape == (0, 0):
         b = Entries.zeros(n, 0 if n else d.shape[1])
@@ -238,7 +242,7 @@ def _fit_together(given: dict[str, Entries]) -> dict[str, Entries]:
         raise InputError(f"C has {counted(c.shape[1], 'column')}, but A is {n}×{n}")
     fitted = {"A": a, "B": b, "C": c, "D": _fit_feedthrough(d, c.shape[0], b.shape[1])}
     if e.shape not in ((0, 0), (n, n)):
-        raise InputError(f"E is {_size(e.shape)}, but A is {n}×{n}")
+        raise InputError(f"E is {size(e.shape)}, but A is {n}×{n}")
     return fitted if e.is_identity() else fitted | {"E": e}
 
 
@@ -248,7 +252,7 @@ def _fit_feedthrough(d: Entries, p: int, m: int) -> Entries:
     if d.shape == (0, 0) or (d.shape == (1, 1) and d.imag is None and d.real[0, 0] == 0):
         return Entries.zeros(p, m)
     raise InputError(
-        f"D is {_size(d.shape)}, but C has {counted(p, 'row')} and B has {counted(m, 'column')}"
+        f"D is {size(d.shape)}, but C has {counted(p, 'row')} and B has {counted(m, 'column')}"
     )
 
 

@@ -73,7 +73,7 @@ def pencil_scaling(E: Array, A: Array) -> Scaling:
 
     A pencil whose lines are roughly even is left alone: scaling it further blurs its structure.
     """
-    sizes = [_exponents(E), _exponents(A)]
+    sizes = [binary_exponents(E), binary_exponents(A)]
     rows, columns = np.zeros(len(A)), np.zeros(A.shape[1])
 
     def shortfall(axis: int) -> Array:
@@ -97,7 +97,7 @@ def system_scaling(compound: Array, n: int) -> Scaling:
     one-way coupling to nothing. So no state is pushed far below the plant's own rates, and the
     scaling is weakened until it hides no entry that was plain in the data.
     """
-    sizes = _exponents(compound)
+    sizes = binary_exponents(compound)
     rows, columns = np.zeros(len(sizes)), np.zeros(sizes.shape[1])
     level = _rate(sizes[:n, :n])
     current = sizes.copy()
@@ -118,7 +118,7 @@ def system_scaling(compound: Array, n: int) -> Scaling:
     return _weakened(rows, columns, [(sizes, block) for block in blocks])
 
 
-def _exponents(matrix: Array) -> Array:
+def binary_exponents(matrix: Array) -> Array:
     size = np.maximum(np.abs(matrix.real), np.abs(matrix.imag))
     return np.where(size > 0, np.frexp(size)[1], -np.inf)
 
@@ -183,13 +183,14 @@ def _sweep_states(
     return changed
 
 
+def hides_entries(before: Array, after: Array) -> bool:
+    """Whether an entry that double precision could see has become faint, given the exponents."""
+    was, now = _relative(before), _relative(after)
+    return bool(((was > -52) & (now < np.minimum(was - _SLACK, _FAINT))).any())
+
+
 def _weakened(rows: Array, columns: Array, matrices: Sequence[tuple[Array, _Block]]) -> Scaling:
-    """Shrink the exponents until no entry that double precision could see has become faint."""
-
-    def hides_entries(sizes: Array, block: _Block) -> bool:
-        was, now = _relative(sizes[block]), _relative(_scaled(sizes, rows, columns)[block])
-        return bool(((was > -52) & (now < np.minimum(was - _SLACK, _FAINT))).any())
-
-    while any(hides_entries(*each) for each in matrices):
+    """Shrink the exponents until they hide no entry."""
+    while any(hides_entries(x[block], _scaled(x, rows, columns)[block]) for x, block in matrices):
         rows, columns = np.trunc(rows * 0.75), np.trunc(columns * 0.75)
     return Scaling.of(rows, columns)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscheck.reports.kalman import kalman_sizes
 from crosscheck.suite import AnyCheck
 from eigentwin.problems import Matrix, Pencil, Problem, System
 from eigentwin.records import Record
@@ -20,7 +21,9 @@ def as_document(problem: Problem, checks: Mapping[str, AnyCheck]) -> dict[str, A
     elif isinstance(problem, Matrix | Pencil):
         about["shape"] = list(problem.shape)
     entries = {name: _plain(_entry(check)) for name, check in checks.items()}
-    return {"format": FORMAT, "problem": about, "checks": entries}
+    document = {"format": FORMAT, "problem": about, "checks": entries}
+    sizes = kalman_sizes(problem, checks)
+    return document | ({"kalman_sizes": sizes._asdict()} if sizes else {})
 
 
 def _entry(check: AnyCheck) -> dict[str, Any]:

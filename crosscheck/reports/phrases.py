@@ -29,7 +29,7 @@ def upper_bound(bound: float | None) -> str:
 
 def value_list(result: Any, values: Sequence[complex]) -> str:
     """The distinct values from the right, each conjugate pair once."""
-    if isinstance(result, HasSpectrum):
+    if hasattr(result, "eigenvalues"):
         found = [(each.value, each.blocks) for each in result.eigenvalues]
     else:
         found = [(complex(value), (1,)) for value in values]

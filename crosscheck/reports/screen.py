@@ -6,6 +6,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from crosscheck.reports import kalman
 from crosscheck.reports.phrases import upper_bound
 from crosscheck.reports.wording import SUBJECTS, advice
 from crosscheck.suite import AnyCheck
@@ -20,7 +21,7 @@ def print_report(title: str, problem: Problem, checks: Mapping[str, AnyCheck]) -
     console.width = max(console.width, 80)  # a narrower table would cut digits off
     console.print(f"{title}: {problem}", soft_wrap=True)
     console.print(_conditions(problem, checks))
-    for table in (_verdicts(checks), _details(checks)):
+    for table in (_verdicts(checks), _details(checks, kalman.remarks(problem, checks))):
         if table.row_count:
             console.print()
             console.print(table)
@@ -50,17 +51,21 @@ def _verdicts(checks: Mapping[str, AnyCheck]) -> Table:
     return table
 
 
-def _details(checks: Mapping[str, AnyCheck]) -> Table:
+def _details(checks: Mapping[str, AnyCheck], remarks: dict[str, str]) -> Table:
+    """A remark replaces the description that has its label, or else gets a row of its own."""
     table = Table(box=None, pad_edge=False, show_header=False)
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")
     for name, check in checks.items():
         subject = SUBJECTS[name]
-        lines = [subject.describe(check.exact)]
+        lines = [remarks.pop(subject.label, None) or subject.describe(check.exact)]
         if not check.agrees and (theirs := subject.describe(check.floating)):
             lines.append(f"Floating point says: {theirs}")
         if check.verdict is not Verdict.CONFIRMED:
             lines.append(f"{check.verdict.upper()}: {advice(check)}")
         if any(lines):
             table.add_row(subject.label, "\n".join(filter(None, lines)))
+    for label, remark in remarks.items():
+        if remark:
+            table.add_row(label, remark)
     return table

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from crosscheck.reports import canonical, kalman
 from crosscheck.reports.phrases import Subject, finite_values, listed, singular_part, value_list
 from crosscheck.suite import AnyCheck
 from crosscheck.verdicts import Verdict
@@ -50,10 +51,12 @@ def _split(adjective: str, stability: str) -> Callable[[Any], str]:
 
 SUBJECTS: Mapping[str, Subject] = {
     "rank": Subject("rank", "rank", lambda result: ""),
+    **canonical.SUBJECTS,
     "kronecker": Subject("eigenvalues", "finite_count", _kronecker),
     "poles": Subject("poles", "count", lambda result: finite_values(result, "poles")),
     "controllability": Subject("controllable", "dimension", _split("controllable", "stabilizable")),
     "observability": Subject("observable", "dimension", _split("observable", "detectable")),
     "minimal_realization": Subject("minimal order", "order", lambda result: ""),
     "zeros": Subject("zeros", "count", _zeros),
+    **kalman.SUBJECTS,
 }

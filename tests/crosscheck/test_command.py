@@ -39,7 +39,9 @@ def test_the_example_defeats_the_usual_rank_test(check):
     assert checks["controllability"]["exact"]["dimension"] == 6
     assert checks["observability"]["exact"]["detectable"] is False
     assert checks["zeros"]["exact"]["values"] == [[-30 / 1e-3, 0], [0, 0]]
-    assert len(checks) == 5
+    assert checks["transmission_zeros"]["exact"]["values"] == [[-30 / 1e-3, 0]]
+    assert document["kalman_sizes"]["minimal"] == 5
+    assert len(checks) == 6
     for each in checks.values():
         assert (each["verdict"], each["agrees"]) == ("confirmed", True)
         assert each["backward_error"] <= each["budget"]
@@ -61,7 +63,7 @@ def test_the_jet_engine_fits_one_screen(check):
         ({"A": [[1]], "B": [[1]]}, ["poles", "controllability"]),
         ({"A": [[1]], "C": [[1]]}, ["poles", "observability"]),
         ({"A": [[1, 0]], "E": [[0, "1j"]]}, ["kronecker"]),
-        ({"A": []}, ["rank"]),
+        ({"A": []}, ["rank", "jordan"]),
     ],
 )
 def test_the_checks_that_apply_run(check, problem, operations):
@@ -79,7 +81,7 @@ def test_flags_and_exit_statuses(check):
     tenths = {"A": [[0.1, 0.3], [0.7, 2.1]]}
     status, out, _ = check(tenths, "--reading", "binary")
     assert (status, "Read as binary" in out, "NEARBY" in out) == (0, True, True)
-    status, out, _ = check({"A": 0.1}, "--uncertainty", "1e-30")
+    status, out, _ = check({"A": [[0.1, 0]]}, "--uncertainty", "1e-30")
     assert (status, "UNDECIDED" in out) == (3, True)
     lost = system_with(Blocks(left=(12,), finite=((1000, 1),)), strength=2)
     status, out, _ = check({"A": lost.A.tolist(), "C": lost.C.tolist()}, "--no-balance")
@@ -108,6 +110,6 @@ def test_as_a_process_on_an_ascii_console_without_heavy_imports():
     command = [sys.executable, "-X", "importtime", "-m", "crosscheck", "check", SERVO]
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     run = subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
-    assert run.stdout.count("confirmed") == 5
+    assert run.stdout.count("confirmed") == 6
     assert "sympy" not in run.stderr
     assert "hypothesis" not in run.stderr
