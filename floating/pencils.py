@@ -1,6 +1,7 @@
 """The Kronecker structure of any pencil, by unitary staircases and QZ."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -18,6 +19,10 @@ from eigentwin.structure import (
     total_width,
 )
 from floating.balancing import Scaling, is_balanced, pencil_scaling
+from floating.canonical.chains import Eigenvalue, eigenvalues_of
+from floating.canonical.clusters import find_blocks
+from floating.canonical.fourblock import BlockForm, block_form
+from floating.canonical.witness import Clustered
 from floating.conditioning.values import value_condition
 from floating.decisions import Allowance, RankDecision
 from floating.unitary import Reflection, compress_columns, compress_rows, failures_raised
@@ -28,14 +33,13 @@ _WINDOW = 32
 """Rows taken at a time in a sweep: plane rotations, batched so that BLAS does the work."""
 
 
-@record
-class Eigenvalue(Record):
-    """One computed eigenvalue. QZ groups none, so a multiple one has several records."""
+class _Reduced(NamedTuple):
+    """The balanced data, and its reduction before any eigenvalues are grouped."""
 
-    value: complex
-    blocks: tuple[int, ...]
-
-    summary_fields = ("value", "blocks")
+    E: Array
+    A: Array
+    witness: Equivalence
+    budget: float
 
 
 @record
@@ -49,6 +53,7 @@ class Kronecker(Record):
     decisions: tuple[RankDecision, ...]
     scaling: Scaling
     witness: Equivalence
+    _reduced: _Reduced
 
     summary_fields = (
         "normal_rank",
@@ -59,16 +64,26 @@ class Kronecker(Record):
         "values",
     )
 
-    @property
+    @cached_property
     def eigenvalues(self) -> tuple[Eigenvalue, ...]:
-        return tuple(Eigenvalue(value, (1,)) for value in self.values.tolist())
+        """The records of `jordan`. Without `jordan=True` they are sought on first use."""
+        form = self.witness
+        with failures_raised():
+            clustered = form if isinstance(form, Clustered) else find_blocks(*self._reduced, [])
+        return eigenvalues_of(clustered, self.scaling)
+
+    @cached_property
+    def block_form(self) -> BlockForm:
+        """Form (3), with the right, infinite, finite and left blocks apart."""
+        with failures_raised():
+            return block_form(self.witness)
 
     @cached_property
     def restricted_condition(self) -> float:
         """The most that a simple value moves per unit of a structure-keeping change in (E, A)."""
         indices = self.right_indices, self.left_indices
         structure = Structure(*indices, self.infinite_blocks, self.finite_count)
-        return value_condition(self.witness, self.scaling, structure.codimension)
+        return value_condition(self._reduced.witness, self.scaling, structure.codimension)
 
 
 def scaling_for(pencil: Pencil, balanced: bool) -> Scaling:
@@ -77,7 +92,7 @@ def scaling_for(pencil: Pencil, balanced: bool) -> Scaling:
 
 @failures_raised()
 def kronecker(
-    pencil: Pencil, *, uncertainty: float | None = None, balance: bool = True
+    pencil: Pencil, *, uncertainty: float | None = None, balance: bool = True, jordan: bool = False
 ) -> Kronecker:
     """Reduce λE − A by unitary Q and Z to
 
@@ -87,7 +102,8 @@ def kronecker(
 
     This is form (3) of Van Dooren (1981), upper triangular, with one staircase carrying both the
     right and the infinite blocks. E is compressed once and then kept triangular, so the cost is
-    O(n³) however many stairs there are.
+    O(n³) however many stairs there are. With `jordan`, the finite block is reduced further to show
+    its Jordan blocks, and `values` repeats each multiple eigenvalue exactly.
     """
     require_pencil(pencil, "kronecker")
     budget, log = budget_for(pencil, uncertainty), list[RankDecision]()
@@ -95,7 +111,10 @@ def kronecker(
     E, A = scaling.apply(pencil.E), scaling.apply(pencil.A)
     witness = reduce_pencil(E, A, Allowance(E, budget, log), Allowance(A, budget, log))
     right, left = witness.right_stairs, witness.left_stairs
-    values = sorted_values(witness.diagonal)
+    reduced, values = _Reduced(E, A, witness, budget), sorted_values(witness.diagonal)
+    if jordan:
+        witness = find_blocks(*reduced, log)
+        values = witness.values
     found = Structure(
         minimal_indices(right), minimal_indices(left), chain_lengths(right), len(values)
     )
@@ -106,6 +125,7 @@ def kronecker(
         decisions=tuple(log),
         scaling=scaling,
         witness=witness,
+        _reduced=reduced,
     )
 
 

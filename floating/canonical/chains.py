@@ -84,8 +84,7 @@ class Chains:
         rows, columns = total_rank(stairs), total_width(stairs)
         x = np.zeros(M.shape[1], M.dtype)
         if rows < len(M):
-            Q, R = scipy.linalg.qr(M[rows:, columns:], check_finite=False)
-            x[columns:] = scipy.linalg.solve_triangular(R, Q.conj().T @ pull[rows : len(M)])
+            x[columns:] = np.linalg.solve(M[rows:, columns:], pull[rows : len(M)])
         for width, rank in reversed(stairs):
             stair, rows, columns = slice(rows - rank, rows), rows - rank, columns - width
             U, singular, V = svd(M[stair, columns : columns + width])
