@@ -25,7 +25,7 @@ class Realization(standard.Realization):
     @property
     def degree(self) -> int:
         """The McMillan degree, which is the rank of the model's E."""
-        return int(self.witness.E[: self.order, : self.order].any(axis=1).sum())
+        return int(self.system.E.any(axis=1).sum()) if self.system.has("E") else self.order
 
 
 @failures_raised()
