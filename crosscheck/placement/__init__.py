@@ -1,0 +1,1 @@
+"""Gains, judged by their true closed-loop poles."""

@@ -1,0 +1,1 @@
+"""Pole placement in exact arithmetic and at any precision."""
