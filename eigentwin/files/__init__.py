@@ -1,7 +1,7 @@
 """Reading problems from files. Nothing in a file is ever evaluated or unpickled."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,10 @@ from eigentwin.entries import Reading
 from eigentwin.errors import FileError, InputError, excerpt
 from eigentwin.files.arrays import read_mat, read_npz
 from eigentwin.files.json_text import read_json
+from eigentwin.polynomial.problems import PolynomialMatrix, PolynomialSystem, TransferMatrix
 from eigentwin.problems import Matrix, Pencil, System
+
+AnyProblem = System | Pencil | Matrix | PolynomialMatrix | TransferMatrix | PolynomialSystem
 
 _READERS: Mapping[str, Callable[[bytes], dict[str, Any]]] = {
     ".json": read_json,
@@ -18,12 +21,12 @@ _READERS: Mapping[str, Callable[[bytes], dict[str, Any]]] = {
 }
 
 
-def load(
-    path: str | os.PathLike[str], *, reading: Reading | None = None
-) -> System | Pencil | Matrix:
+def load(path: str | os.PathLike[str], *, reading: Reading | None = None) -> AnyProblem:
     """The problem in a JSON, .npz or .mat file.
 
     A with any of B, C and D is a system, E and A alone are a pencil, and A alone is a matrix.
+    Without A, the problem is a polynomial matrix (`coefficients`), a transfer matrix (`num` and
+    `den`) or a polynomial system (T, U, V and perhaps W).
     """
     file = Path(path)
     try:
@@ -53,13 +56,25 @@ def _variables(file: Path) -> dict[str, Any]:
     return reader(content)
 
 
-def _problem(variables: dict[str, Any], reading: Reading | None) -> System | Pencil | Matrix:
-    matrices = {name: variables[name] for name in "ABCDE" if variables.get(name) is not None}
-    if "A" not in matrices:
-        held = ", ".join(excerpt(name) for name in list(variables)[:12]) or "nothing"
-        raise FileError(f"there is no matrix A; the file holds {held}")
-    if matrices.keys() == {"A"}:
-        return Matrix(**matrices, reading=reading)
-    if matrices.keys() == {"A", "E"}:
-        return Pencil(**matrices, reading=reading)
-    return System(**matrices, dt=variables.get("dt"), reading=reading)
+def _problem(variables: dict[str, Any], reading: Reading | None) -> AnyProblem:
+    def present(names: Iterable[str], required: int = 0) -> dict[str, Any]:
+        found = {name: variables[name] for name in names if variables.get(name) is not None}
+        if missing := [name for name in list(names)[:required] if found and name not in found]:
+            raise FileError(f"there is {' and '.join(found)}, but no {' or '.join(missing)}")
+        return found
+
+    dt = variables.get("dt")
+    if "A" in (matrices := present("ABCDE")):
+        if matrices.keys() == {"A"}:
+            return Matrix(**matrices, reading=reading)
+        if matrices.keys() == {"A", "E"}:
+            return Pencil(**matrices, reading=reading)
+        return System(**matrices, dt=dt, reading=reading)
+    if polynomials := present(["coefficients"]):
+        return PolynomialMatrix(**polynomials, reading=reading)
+    if polynomials := present(["num", "den"], required=2):
+        return TransferMatrix(**polynomials, dt=dt, reading=reading)
+    if polynomials := present("TUVW", required=3):
+        return PolynomialSystem(**polynomials, dt=dt, reading=reading)
+    held = ", ".join(excerpt(name) for name in list(variables)[:12]) or "nothing"
+    raise FileError(f"it has no coefficients, num or T, and no matrix A; the file holds {held}")

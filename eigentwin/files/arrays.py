@@ -18,6 +18,9 @@ _COMPRESSED = 15
 _NUMERIC_CLASSES = range(5, 16)
 _NUMERIC_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}
 
+_STACKS = ("coefficients", *"TUVW")
+_MODELS = ("ABCDE", "abcde", ("coefficients",), ("num", "den"), "TUVW")
+
 
 def read_npz(content: bytes) -> dict[str, Any]:
     if not content.startswith(b"PK"):
@@ -36,7 +39,8 @@ def read_mat(content: bytes) -> dict[str, Any]:
         value = matlab.loadmat(source, variable_names=[name], spmatrix=False)[name]
         if getattr(value, "format", None) == "csc":
             _check_sparse(value)
-        return value
+        # MATLAB stacks pages along the last axis, and NumPy along the first.
+        return np.moveaxis(value, -1, 0) if name in _STACKS and value.ndim == 3 else value
 
     with _damage_reported(".mat"):
         version = matlab.matfile_version(io.BytesIO(content))[0]
@@ -79,9 +83,10 @@ def _check_sparse(matrix: Any) -> None:
 
 def _pick(names: Sequence[str], read: Callable[[str], Any], suffix: str) -> dict[str, Any]:
     """Read the model's variables only. The others map to None, to be listed in an error."""
-    # A workspace often holds a stray d or e, so lower case counts only if A is spelled so.
-    letters = "ABCDE" if "A" in names else "abcde"
-    keys = {letter: letter.upper() for letter in letters} | {"Ts": "dt", "dt": "dt"}
+    # A workspace often holds a stray d or T, so a name counts only beside its model's first.
+    model: Sequence[str] = next((each for each in _MODELS if each[0] in names), ())
+    keys = {name: name.upper() if len(name) == 1 else name for name in model}
+    keys |= {"Ts": "dt", "dt": "dt"}
     variables: dict[str, Any] = dict.fromkeys(names)
     for name, key in keys.items():
         if name in names:

@@ -8,7 +8,7 @@ from eigentwin.errors import FileError, excerpt
 
 FORMAT = 1
 
-_KEYS = {key.lower(): key for key in ("A", "B", "C", "D", "E", "dt", "format")}
+_KEYS = {key.lower(): key for key in (*"ABCDETUVW", "coefficients", "num", "den", "dt", "format")}
 
 
 def read_json(content: bytes) -> dict[str, Any]:

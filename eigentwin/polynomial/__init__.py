@@ -1,0 +1,1 @@
+"""Polynomial matrices, transfer matrices and polynomial systems, and their rewritings."""
