@@ -1,0 +1,1 @@
+"""Polynomial and rational matrices in floating point, by way of pencils."""

@@ -1,0 +1,27 @@
+"""Zeros of polynomial matrices, transfer matrices and polynomial systems in floating point."""
+
+from eigentwin.entries import Array
+from eigentwin.polynomial import routes
+from eigentwin.polynomial.problems import PolynomialProblem
+from eigentwin.records import record
+from floating.polynomial.stages import Staged, followed
+from floating.statespace import zeros as standard
+
+
+@record
+class Zeros(Staged):
+    count: int
+    values: Array
+    infinite_orders: tuple[int, ...]
+    normal_rank: int
+    right_indices: tuple[int, ...]
+    left_indices: tuple[int, ...]
+
+    summary_fields = standard.Zeros.summary_fields
+
+
+def zeros(
+    problem: PolynomialProblem, *, uncertainty: float | None = None, balance: bool = True
+) -> Zeros:
+    """From the companion pencil of P or [T U; −V W], or from a minimal realization."""
+    return Zeros(**followed(routes.zeros, problem, uncertainty, balance))
