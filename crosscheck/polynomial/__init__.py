@@ -1,0 +1,1 @@
+"""The cross-checks of polynomial and rational matrices."""
