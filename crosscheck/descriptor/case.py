@@ -15,6 +15,7 @@ from exact.arithmetic.balls import Balls
 from floating.balancing import is_balanced
 from floating.descriptor.scaled import ScaledDescriptor
 
+NEARLY_SINGULAR = "λE − A is too near a singular pencil"
 _DIRECTION = 0.375 + 0.875j
 """Just inside the unit circle, and away from the eigenvalues that data favours."""
 
@@ -46,7 +47,7 @@ class DescriptorCase(SystemCase[Exact, Floating]):
                 )
                 for size in sizes
             ),
-            "λE − A is too near a singular pencil",
+            NEARLY_SINGULAR,
         )
 
 
