@@ -18,6 +18,7 @@ from crosscheck.forward import value_error
 from crosscheck.pencils import verify_equivalence
 from crosscheck.refutation import refute_values
 from crosscheck.verdicts import Check
+from eigentwin.entries import Array
 from eigentwin.problems import System
 from eigentwin.structure import Structure
 from exact.arithmetic.balls import Balls
@@ -86,16 +87,24 @@ class ZerosCase(DescriptorCase[ExactZeros, FloatingZeros]):
 
 
 def _witness_E(witness: Equivalence, n: int, rank: int) -> Balls:
-    """The λ coefficient of a pencil with the witness's structure and values.
+    """The λ coefficient of a pencil with the witness's structure and values."""
+    Q, E, Z = map(enclose, (witness.Q, witness.E, witness.Z))
+    try:
+        return Z.T.solve((Q @ (E - enclose(cleaning(witness, n, rank)))).T).T
+    except ZeroDivisionError:
+        raise NoWitnessError("a transformation is not provably invertible") from None
+
+
+def cleaning(witness: Equivalence, n: int, rank: int) -> Array:
+    """What to subtract from the form's E. It is proved to keep the structure and the values.
 
     Rounding leaves a trace of λ in the outputs, and clearing it with Y costs a factor cond(E).
     Above the right stairs the form's E is free, so as much as is cheap is cancelled there first.
     """
-    Q, E, Z = map(enclose, (witness.Q, witness.E, witness.Z))
-    trace = (enclose(witness.Q[n:]) @ E).midpoints()
+    trace = (enclose(witness.Q[n:]) @ enclose(witness.E)).midpoints()
     sizes = np.linalg.svd(witness.E, compute_uv=False)
     cheap = max(_LEAST_WEIGHT, sizes[rank - 1] / sizes[0]) if rank else 1
-    change, links, top, first = np.zeros(E.shape, trace.dtype), [], 0, 0
+    change, links, top, first = np.zeros(witness.E.shape, trace.dtype), [], 0, 0
     for stair, following in zip_longest(witness.right_stairs, witness.right_stairs[1:]):
         rows, top, first = slice(top, top + stair.rank), top + stair.rank, first + stair.width
         columns = slice(first, first + following.width if following else None)
@@ -106,10 +115,7 @@ def _witness_E(witness: Equivalence, n: int, rank: int) -> Balls:
     for link in links:
         block = enclose(witness.E[link]) - enclose(change[link])
         require(singular_value_below(block, block.shape[1], Fraction(0)), "a stair is too weak")
-    try:
-        return Z.T.solve((Q @ (E - enclose(change))).T).T
-    except ZeroDivisionError:
-        raise NoWitnessError("a transformation is not provably invertible") from None
+    return change
 
 
 def _spill(E: Balls, M: Balls, n: int, rank: int) -> tuple[Fraction, Fraction]:

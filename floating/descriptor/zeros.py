@@ -1,6 +1,9 @@
 """Invariant zeros of a descriptor system in floating point."""
 
+from dataclasses import replace
 from functools import cached_property
+
+import numpy as np
 
 from eigentwin.budget import budget_for
 from eigentwin.problems import System
@@ -31,7 +34,8 @@ def zeros(system: System, *, uncertainty: float | None = None, balance: bool = T
     """
     scaled = regular_part(system, "zeros", "ABCD", uncertainty, balance)
     budget, log = budget_for(system, uncertainty), list[RankDecision]()
-    E, M = scaled.padded, scaled.matrix
+    # With the inputs in front, compressing E leaves their columns exactly free of λ.
+    E, M = (np.roll(each, system.m, axis=1) for each in (scaled.padded, scaled.matrix))
     witness = reduce_pencil(E, M, Allowance(E, budget, log), Allowance(M, budget, log))
     found = structure_of(witness)
     require_regular(found.normal_rank, system.n, "zeros")
@@ -44,5 +48,5 @@ def zeros(system: System, *, uncertainty: float | None = None, balance: bool = T
         left_indices=found.left_indices,
         decisions=tuple(log),
         scaling=scaled.scaling,
-        witness=witness,
+        witness=replace(witness, Z=np.roll(witness.Z, -system.m, axis=0)),
     )
