@@ -106,6 +106,14 @@ def read_request(
     return Request(tuple(distinct), real, bool(system.dt))
 
 
+def read_tolerance(given: object) -> float:
+    if isinstance(given, numbers.Real) and 0 <= float(given) < 1:
+        return float(given)
+    raise InputError(
+        f"tolerance is relative, and must be at least 0 and below 1, not {excerpt(given)}"
+    )
+
+
 def _read_numbers(
     name: str, given: Any, system: System, reading: Reading | None = None
 ) -> tuple[Reading, list[Parts]]:
