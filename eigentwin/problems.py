@@ -193,6 +193,8 @@ class System(Problem):
 
     def arguments(self) -> dict[str, Any]:
         matrices = {name: rows for name, rows in super().arguments().items() if self.has(name)}
+        if self.n and not self.m * self.p:
+            del matrices["D"]
         return matrices | ({"dt": self._dt} if self._dt else {})
 
     def _identity(self) -> tuple[object, ...]:

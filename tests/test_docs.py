@@ -35,3 +35,12 @@ def test_links_lead_somewhere():
     links = [(p, x) for p in PAGES for x in re.findall(r"\]\(([\w./-]+)[#)]", text_of(p))]
     assert links
     assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_a_users_own_test_of_the_strategies():
+    code = re.search(r"```python\n(.*?)```", text_of(ROOT / "docs/strategies.md"), re.DOTALL)[1]
+    exec(code, passing := {})
+    passing["test_krylov_rank"]()
+    exec(code.replace("inputs=1", "inputs=1, scaling=6"), failing := {})
+    with pytest.raises(AssertionError):
+        failing["test_krylov_rank"]()

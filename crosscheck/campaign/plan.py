@@ -45,9 +45,9 @@ class Trial(NamedTuple):
     problem: str = ""
 
     @property
-    def bulk(self) -> tuple[int, int, str]:
+    def bulk(self) -> tuple[int, int, str, str]:
         """The order in which counterexamples are smaller."""
-        return self.size, len(self.problem), self.digest
+        return self.size, len(self.problem), self.problem, self.digest
 
 
 class Job(NamedTuple):

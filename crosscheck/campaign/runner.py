@@ -48,7 +48,7 @@ def _shrinking(run: Run, store: Store, catalogue: str, timeout: float) -> Job | 
     ]
     if SHRINKING in shards or not failures:
         return None
-    _, (_, _, digest), shard = min(failures)
+    _, (*_, digest), shard = min(failures)
     return Job(catalogue, run, shard, timeout, tuple(shards[shard]), digest)
 
 
