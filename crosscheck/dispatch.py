@@ -6,11 +6,23 @@ With `digits`, the high-precision twin is judged in place of the floating one.
 from typing import Any
 
 from crosscheck import pencils
+from crosscheck.canonical.kronecker import kronecker_with_blocks
+from crosscheck.descriptor import controllability as descriptor_reach
+from crosscheck.descriptor import poles as descriptor_poles
+from crosscheck.descriptor import realization as descriptor_realization
+from crosscheck.descriptor import zeros as descriptor_zeros
+from crosscheck.polynomial import poles as polynomial_poles
+from crosscheck.polynomial import realization as polynomial_realization
+from crosscheck.polynomial import zeros as polynomial_zeros
 from crosscheck.precise import check_at_digits
 from crosscheck.statespace import controllability as reach
+from crosscheck.statespace import poles as modes
+from crosscheck.statespace import realization
 from crosscheck.statespace import zeros as invariant
 from crosscheck.verdicts import Check
-from eigentwin.problems import Pencil, System
+from eigentwin.errors import InputError
+from eigentwin.polynomial.problems import PolynomialProblem
+from eigentwin.problems import Pencil, System, is_descriptor
 
 
 def kronecker(
@@ -19,8 +31,18 @@ def kronecker(
     uncertainty: float | None = None,
     balance: bool = True,
     digits: int | None = None,
+    jordan: bool = False,
 ) -> Check[Any, Any]:
-    """Prove how the floating Kronecker structure and eigenvalues relate to the exact ones."""
+    """Prove how the floating Kronecker structure and eigenvalues relate to the exact ones.
+
+    With `jordan`, the verdict also covers the finite Jordan blocks, their chains and `block_form`.
+    """
+    if jordan and digits is not None:
+        raise InputError(
+            "jordan=True judges the floating twin, so it cannot be combined with digits"
+        )
+    if jordan:
+        return kronecker_with_blocks(pencil, uncertainty=uncertainty, balance=balance)
     if digits is not None:
         return check_at_digits("kronecker", pencil, digits, uncertainty)
     return pencils.kronecker(pencil, uncertainty=uncertainty, balance=balance)
@@ -36,6 +58,8 @@ def controllability(
     """Prove how the floating controllable subspace and lost modes relate to the exact ones."""
     if digits is not None:
         return check_at_digits("controllability", system, digits, uncertainty)
+    if is_descriptor(system):
+        return descriptor_reach.controllability(system, uncertainty=uncertainty, balance=balance)
     return reach.controllability(system, uncertainty=uncertainty, balance=balance)
 
 
@@ -49,11 +73,13 @@ def observability(
     """Prove how the floating observable part and lost modes relate to the exact ones."""
     if digits is not None:
         return check_at_digits("observability", system, digits, uncertainty)
+    if is_descriptor(system):
+        return descriptor_reach.observability(system, uncertainty=uncertainty, balance=balance)
     return reach.observability(system, uncertainty=uncertainty, balance=balance)
 
 
 def zeros(
-    system: System,
+    system: System | PolynomialProblem,
     *,
     uncertainty: float | None = None,
     balance: bool = True,
@@ -62,4 +88,45 @@ def zeros(
     """Prove how the floating zeros and their structure relate to the exact ones."""
     if digits is not None:
         return check_at_digits("zeros", system, digits, uncertainty)
+    if isinstance(system, PolynomialProblem):
+        return polynomial_zeros.zeros(system, uncertainty=uncertainty, balance=balance)
+    if is_descriptor(system):
+        return descriptor_zeros.zeros(system, uncertainty=uncertainty, balance=balance)
     return invariant.zeros(system, uncertainty=uncertainty, balance=balance)
+
+
+def poles(
+    system: System | PolynomialProblem, *, uncertainty: float | None = None, balance: bool = True
+) -> Check[Any, Any]:
+    """Prove how the floating finite and infinite poles relate to the exact ones."""
+    if isinstance(system, PolynomialProblem):
+        return polynomial_poles.poles(system, uncertainty=uncertainty, balance=balance)
+    if is_descriptor(system):
+        return descriptor_poles.poles(system, uncertainty=uncertainty, balance=balance)
+    return modes.poles(system, uncertainty=uncertainty, balance=balance)
+
+
+def minimal_realization(
+    system: System | PolynomialProblem, *, uncertainty: float | None = None, balance: bool = True
+) -> Check[Any, Any]:
+    """Prove how the floating minimal order and reduced model relate to the exact ones."""
+    if isinstance(system, PolynomialProblem):
+        return polynomial_realization.minimal_realization(
+            system, uncertainty=uncertainty, balance=balance
+        )
+    if is_descriptor(system):
+        return descriptor_realization.minimal_realization(
+            system, uncertainty=uncertainty, balance=balance
+        )
+    return realization.minimal_realization(system, uncertainty=uncertainty, balance=balance)
+
+
+def irreducible_realization(
+    system: System, *, uncertainty: float | None = None, balance: bool = True
+) -> Check[Any, Any]:
+    """The same for the controllable and observable part, which may keep non-dynamic modes."""
+    if is_descriptor(system):
+        return descriptor_realization.irreducible_realization(
+            system, uncertainty=uncertainty, balance=balance
+        )
+    return realization.minimal_realization(system, uncertainty=uncertainty, balance=balance)

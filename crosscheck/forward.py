@@ -1,6 +1,6 @@
 """Forward errors: how far the floating numbers are from the true ones. All are upper bounds."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -42,12 +42,17 @@ def value_error(values: Array, truth: Sequence[Enclosure]) -> float | None:
 
 
 def subspace_gap(basis: Array, truth: ExactMatrix) -> float:
-    """The gap ‖P − Q‖₂ between the orthogonal projectors onto two spans.
+    """The gap ‖P − Q‖₂ between the orthogonal projectors onto two spans."""
+    return enclosed_gap(basis, truth.shape, lambda bits: Balls.of_exact(truth, bits))
+
+
+def enclosed_gap(basis: Array, shape: tuple[int, int], truth: Callable[[int], Balls]) -> float:
+    """The gap to a span whose basis, of the given shape, can be enclosed to any number of bits.
 
     For equal dimensions it is the sine of the largest angle, and at most ‖Y − XM‖/σ_min(Y) for
     bases Y and X and any M. The least-squares M is used, in as many bits as X needs.
     """
-    if basis.shape != truth.shape:
+    if basis.shape != shape:
         return 1.0
     try:
         computed = NearUnitary(enclose(basis))
@@ -57,7 +62,7 @@ def subspace_gap(basis: Array, truth: ExactMatrix) -> float:
         return 0.0
     gap = Fraction(1)
     for bits in (192, 768, 3072, 12288):
-        X = Balls.of_exact(truth, bits)
+        X = truth(bits)
         try:
             residual = computed.matrix - X @ (X.H @ X).solve(X.H @ computed.matrix)
         except ZeroDivisionError:

@@ -5,7 +5,7 @@ from typing import Any
 
 import crosscheck
 import exact
-from eigentwin.errors import UnsupportedError
+from eigentwin.polynomial.problems import PolynomialProblem
 from eigentwin.problems import Matrix, Problem, System
 
 AnyCheck = crosscheck.Check[Any, Any]
@@ -14,29 +14,34 @@ _NEEDS = {
     "poles": "A",
     "controllability": "AB",
     "observability": "AC",
+    "irreducible_realization": "ABCE",
     "minimal_realization": "ABC",
     "zeros": "ABC",
+}
+_FORMS = {
+    "polynomial_matrix": ("smith", "minimal_basis", "left_minimal_basis"),
+    "transfer_matrix": ("smith_mcmillan",),
+    "polynomial_system": ("smith_mcmillan",),
 }
 
 
 def operations_for(problem: Problem) -> list[str]:
     if isinstance(problem, Matrix):
         return ["rank", "jordan"] if problem.shape[0] == problem.shape[1] else ["rank"]
+    if isinstance(problem, PolynomialProblem):
+        return ["poles", "minimal_realization", "zeros", *_FORMS[problem.kind]]
     if not isinstance(problem, System):
         return ["kronecker"]
-    if problem.has("E"):
-        raise UnsupportedError(
-            "E makes this a descriptor system, which is not supported;"
-            " a file with E and A alone is checked as a pencil"
-        )
     names = [name for name, needs in _NEEDS.items() if all(map(problem.has, needs))]
     # A minimal system's transmission zeros are its zeros, which are checked already.
-    if "zeros" in names and exact.minimal_realization(problem).order < problem.n:
+    is_plain = "zeros" in names and not problem.has("E")
+    if is_plain and exact.minimal_realization(problem).order < problem.n:
         names.append("transmission_zeros")
     return names
 
 
 def run_check(name: str, problem: Problem, uncertainty: float | None, balance: bool) -> AnyCheck:
-    operation: Callable[..., AnyCheck] = getattr(crosscheck, name)
-    options = {} if name == "rank" else {"balance": balance}
+    operation: Callable[..., AnyCheck] = getattr(crosscheck, name.removeprefix("left_"))
+    options: dict[str, Any] = {} if name == "rank" else {"balance": balance}
+    options |= {"side": "left"} if name.startswith("left_") else {}
     return operation(problem, uncertainty=uncertainty, **options)

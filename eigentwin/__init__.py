@@ -8,6 +8,7 @@ from eigentwin.errors import (
     UnsupportedError,
 )
 from eigentwin.files import load
+from eigentwin.polynomial.problems import PolynomialMatrix, PolynomialSystem, TransferMatrix
 from eigentwin.problems import Matrix, Pencil, System
 
 __all__ = [
@@ -17,7 +18,10 @@ __all__ = [
     "InputError",
     "Matrix",
     "Pencil",
+    "PolynomialMatrix",
+    "PolynomialSystem",
     "System",
+    "TransferMatrix",
     "UnsupportedError",
     "load",
 ]

@@ -269,6 +269,10 @@ def as_matrix(given: Any, reading: Reading | None) -> Matrix:
     return given
 
 
+def is_descriptor(given: object) -> bool:
+    return isinstance(given, System) and given.has("E")
+
+
 def require_pencil(given: object, operation: str) -> None:
     if not isinstance(given, Pencil):
         raise UnsupportedError(f"{operation} needs a Pencil(E, A), not {type(given).__name__}")
@@ -279,9 +283,7 @@ def require_system(given: object, operation: str, needs: str = "", *, with_E: bo
     if not isinstance(given, System):
         raise UnsupportedError(f"{operation} needs a System, not {type(given).__name__}")
     if given.has("E") and not with_E:
-        raise UnsupportedError(
-            f"{operation} does not support a system with E; kronecker takes its pencils"
-        )
+        raise UnsupportedError(f"{operation} does not support a system with E")
     for name in needs:
         if not given.has(name):
             raise UnsupportedError(f"{operation} needs {name}, and this system has none")

@@ -1,7 +1,7 @@
 """What every result has in common: it is frozen, picklable, comparable and readable."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
@@ -39,7 +39,7 @@ class Record:
         return f"{type(self).__name__}({fields})"
 
 
-@dataclass_transform(frozen_default=True, eq_default=False)
+@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
 def record(cls: _Class) -> _Class:
     """Make a frozen dataclass that keeps the printing and comparison of `Record`."""
     return dataclass(frozen=True, eq=False, repr=False)(cls)  # type: ignore[return-value]

@@ -1,14 +1,23 @@
 """The exact twins. Every answer is proved, over the rationals or the Gaussian rationals."""
 
 from exact.canonical.jordan import jordan
-from exact.dispatch import controllability, kronecker, observability, zeros
+from exact.dispatch import (
+    controllability,
+    irreducible_realization,
+    kronecker,
+    minimal_realization,
+    observability,
+    poles,
+    zeros,
+)
 from exact.matrices import rank
+from exact.polynomial.bases import minimal_basis
+from exact.polynomial.realization import transfer_matrix
+from exact.polynomial.smith import smith, smith_mcmillan
 from exact.statespace.cascade import cascade_factorization
 from exact.statespace.directions import pole_directions, zero_directions
 from exact.statespace.inversion import inverse
 from exact.statespace.kalman import kalman_decomposition
-from exact.statespace.poles import poles
-from exact.statespace.realization import minimal_realization
 from exact.statespace.zero_kinds import decoupling_zeros, transmission_zeros
 
 __all__ = [
@@ -16,14 +25,19 @@ __all__ = [
     "controllability",
     "decoupling_zeros",
     "inverse",
+    "irreducible_realization",
     "jordan",
     "kalman_decomposition",
     "kronecker",
+    "minimal_basis",
     "minimal_realization",
     "observability",
     "pole_directions",
     "poles",
     "rank",
+    "smith",
+    "smith_mcmillan",
+    "transfer_matrix",
     "transmission_zeros",
     "zero_directions",
     "zeros",

@@ -4,13 +4,23 @@ With `digits`, the unitary staircase runs in mpmath in place of the exact algori
 then that of a nearby problem, and `crosscheck` at the same digits proves how near.
 """
 
-from typing import overload
+from typing import Any, cast, overload
 
-from eigentwin.problems import Pencil, System
+from eigentwin.polynomial.problems import PolynomialProblem
+from eigentwin.problems import Pencil, System, is_descriptor
 from exact import pencils
+from exact.descriptor import controllability as descriptor_reach
+from exact.descriptor import poles as descriptor_poles
+from exact.descriptor import realization as descriptor_realization
+from exact.descriptor import zeros as descriptor_zeros
+from exact.polynomial import poles as polynomial_poles
+from exact.polynomial import realization as polynomial_realization
+from exact.polynomial import zeros as polynomial_zeros
 from exact.precise import operations as precise
 from exact.precise import results
 from exact.statespace import controllability as reach
+from exact.statespace import poles as modes
+from exact.statespace import realization
 from exact.statespace import zeros as invariant
 
 
@@ -29,9 +39,9 @@ def controllability(system: System, *, digits: None = None) -> reach.Controllabi
 def controllability(system: System, *, digits: int) -> results.Controllability: ...
 def controllability(system: System, *, digits: int | None = None) -> object:
     """The controllable subspace, its indices, and the modes that no input moves."""
-    return (
-        reach.controllability(system) if digits is None else precise.controllability(system, digits)
-    )
+    if digits is not None:
+        return precise.controllability(system, digits)
+    return (descriptor_reach if is_descriptor(system) else reach).controllability(system)
 
 
 @overload
@@ -40,13 +50,44 @@ def observability(system: System, *, digits: None = None) -> reach.Observability
 def observability(system: System, *, digits: int) -> results.Observability: ...
 def observability(system: System, *, digits: int | None = None) -> object:
     """The dual of `controllability`. `basis` is orthogonal to the unobservable subspace."""
-    return reach.observability(system) if digits is None else precise.observability(system, digits)
+    if digits is not None:
+        return precise.observability(system, digits)
+    return (descriptor_reach if is_descriptor(system) else reach).observability(system)
 
 
 @overload
-def zeros(system: System, *, digits: None = None) -> invariant.Zeros: ...
+def zeros(system: System | PolynomialProblem, *, digits: None = None) -> invariant.Zeros: ...
 @overload
 def zeros(system: System, *, digits: int) -> results.Zeros: ...
-def zeros(system: System, *, digits: int | None = None) -> object:
+def zeros(system: System | PolynomialProblem, *, digits: int | None = None) -> object:
     """The finite and infinite zeros, the normal rank and the minimal indices."""
-    return invariant.zeros(system) if digits is None else precise.zeros(system, digits)
+    if digits is not None:
+        return precise.zeros(cast(System, system), digits)
+    if isinstance(system, PolynomialProblem):
+        return polynomial_zeros.zeros(system)
+    return (descriptor_zeros if is_descriptor(system) else invariant).zeros(system)
+
+
+def poles(system: System | PolynomialProblem) -> Any:
+    """The finite and infinite poles, hidden modes included."""
+    if isinstance(system, PolynomialProblem):
+        return polynomial_poles.poles(system)
+    if is_descriptor(system):
+        return descriptor_poles.poles(system)
+    return modes.poles(system)
+
+
+def minimal_realization(system: System | PolynomialProblem) -> Any:
+    """A system of the least order with the same transfer matrix."""
+    if isinstance(system, PolynomialProblem):
+        return polynomial_realization.minimal_realization(system)
+    if is_descriptor(system):
+        return descriptor_realization.minimal_realization(system)
+    return realization.minimal_realization(system)
+
+
+def irreducible_realization(system: System) -> Any:
+    """The controllable and observable part. With E it may keep non-dynamic modes."""
+    if is_descriptor(system):
+        return descriptor_realization.irreducible_realization(system)
+    return realization.minimal_realization(system)

@@ -21,7 +21,11 @@ _LONG_WORK = 80
 
 def check(
     file: Annotated[
-        str, typer.Argument(metavar="FILE", help="A system, pencil or matrix: .json, .npz or .mat.")
+        str,
+        typer.Argument(
+            metavar="FILE",
+            help="A system, pencil or matrix of any kind: .json, .npz or .mat.",
+        ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     uncertainty: Annotated[

@@ -8,6 +8,7 @@ import numpy as np
 
 from crosscheck.reports.kalman import kalman_sizes
 from crosscheck.suite import AnyCheck
+from eigentwin.polynomial.problems import PolynomialProblem
 from eigentwin.problems import Matrix, Pencil, Problem, System
 from eigentwin.records import Record
 
@@ -18,7 +19,7 @@ def as_document(problem: Problem, checks: Mapping[str, AnyCheck]) -> dict[str, A
     about: dict[str, Any] = {"kind": problem.kind, "reading": problem.reading}
     if isinstance(problem, System):
         about |= {"states": problem.n, "inputs": problem.m, "outputs": problem.p, "dt": problem.dt}
-    elif isinstance(problem, Matrix | Pencil):
+    elif isinstance(problem, Matrix | Pencil | PolynomialProblem):
         about["shape"] = list(problem.shape)
     entries = {name: _plain(_entry(check)) for name, check in checks.items()}
     document = {"format": FORMAT, "problem": about, "checks": entries}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from crosscheck.reports import canonical, kalman
+from crosscheck.reports import canonical, descriptor, kalman, polynomial
 from crosscheck.reports.phrases import Subject, finite_values, listed, singular_part, value_list
 from crosscheck.suite import AnyCheck
 from crosscheck.verdicts import Verdict
@@ -40,11 +40,13 @@ def _kronecker(result: Any) -> str:
 def _split(adjective: str, stability: str) -> Callable[[Any], str]:
     def describe(result: Any) -> str:
         indices = listed("Index", "Indices", result.indices)
+        rest = descriptor.lost_at_infinity(result, adjective) + indices
         if not len(result.modes):
-            return f"Fully {adjective}.{indices}"
+            extent = "Every finite mode is" if result.infinite_blocks else "Fully"
+            return f"{extent} {adjective}.{rest}"
         safe = stability.capitalize() if getattr(result, stability) else f"Not {stability}"
         modes = f"mode{'s' * (len(result.modes) > 1)} at {value_list(result, result.modes)}"
-        return f"{safe}. Un{adjective} {modes}.{indices}"
+        return f"{safe}. Un{adjective} {modes}.{rest}"
 
     return describe
 
@@ -53,10 +55,10 @@ SUBJECTS: Mapping[str, Subject] = {
     "rank": Subject("rank", "rank", lambda result: ""),
     **canonical.SUBJECTS,
     "kronecker": Subject("eigenvalues", "finite_count", _kronecker),
-    "poles": Subject("poles", "count", lambda result: finite_values(result, "poles")),
+    **descriptor.SUBJECTS,
     "controllability": Subject("controllable", "dimension", _split("controllable", "stabilizable")),
     "observability": Subject("observable", "dimension", _split("observable", "detectable")),
-    "minimal_realization": Subject("minimal order", "order", lambda result: ""),
     "zeros": Subject("zeros", "count", _zeros),
     **kalman.SUBJECTS,
+    **polynomial.SUBJECTS,
 }

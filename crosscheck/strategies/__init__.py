@@ -3,6 +3,20 @@
 from crosscheck.strategies.cases import Case, Planted
 from crosscheck.strategies.matrices import matrices
 from crosscheck.strategies.pencils import pencils
+from crosscheck.strategies.polynomial import (
+    polynomial_matrices,
+    polynomial_systems,
+    transfer_matrices,
+)
 from crosscheck.strategies.statespace import systems
 
-__all__ = ["Case", "Planted", "matrices", "pencils", "systems"]
+__all__ = [
+    "Case",
+    "Planted",
+    "matrices",
+    "pencils",
+    "polynomial_matrices",
+    "polynomial_systems",
+    "systems",
+    "transfer_matrices",
+]

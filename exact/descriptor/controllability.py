@@ -12,15 +12,11 @@ from exact.statespace import controllability as standard
 class Controllability(standard.Controllability):
     """`modes` are the finite lost modes, and `infinite_blocks` the lost blocks at infinity."""
 
-    infinite_blocks: tuple[int, ...]
-
     summary_fields = (*standard.Controllability.summary_fields, "infinite_blocks")  # type: ignore[assignment]
 
 
 @record
 class Observability(standard.Observability):
-    infinite_blocks: tuple[int, ...]
-
     summary_fields = (*standard.Observability.summary_fields, "infinite_blocks")  # type: ignore[assignment]
 
 

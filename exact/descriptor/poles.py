@@ -8,9 +8,6 @@ from exact.statespace import poles as standard
 
 @record
 class Poles(standard.Poles):
-    infinite_blocks: tuple[int, ...]
-    index: int
-
     summary_fields = (*standard.Poles.summary_fields, "index")  # type: ignore[assignment]
 
 

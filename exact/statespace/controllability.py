@@ -1,5 +1,6 @@
 """Exact controllability, and observability as its dual."""
 
+from dataclasses import field
 from functools import cached_property
 from typing import Any
 
@@ -51,6 +52,7 @@ class Split(HasSpectrum):
     indices: tuple[int, ...]
     spectrum: Spectrum
     _reachable: Reachable
+    infinite_blocks: tuple[int, ...] = field(default=(), kw_only=True)
 
     @property
     def modes(self) -> Array:

@@ -1,5 +1,7 @@
 """Exact poles."""
 
+from dataclasses import field
+
 from eigentwin.entries import Array
 from eigentwin.problems import System, require_system
 from eigentwin.records import record
@@ -12,6 +14,8 @@ class Poles(HasSpectrum):
     count: int
     infinite_orders: tuple[int, ...]
     spectrum: Spectrum
+    infinite_blocks: tuple[int, ...] = field(default=(), kw_only=True)
+    index: int = field(default=0, kw_only=True)
 
     summary_fields = ("count", "values", "infinite_orders")
 

@@ -28,6 +28,11 @@ class Realization(Record):
 
     summary_fields = ("order",)
 
+    @property
+    def degree(self) -> int:
+        """The McMillan degree. Without E it is the order."""
+        return self.order
+
     @cached_property
     def system(self) -> System:
         """A system of that order with exactly the same transfer matrix."""

@@ -30,7 +30,6 @@ class _Unconditioned:
 class Controllability(_Unconditioned, standard.Controllability):
     """`modes` are the finite lost modes, and `infinite_blocks` the lost blocks at infinity."""
 
-    infinite_blocks: tuple[int, ...]
     witness: Separation  # type: ignore[assignment]
 
     summary_fields = (*standard.Controllability.summary_fields, "infinite_blocks")  # type: ignore[assignment]
@@ -40,7 +39,6 @@ class Controllability(_Unconditioned, standard.Controllability):
 class Observability(_Unconditioned, standard.Observability):
     """Its witness is that of the transposed pair (λEᵀ − Aᵀ, Cᵀ)."""
 
-    infinite_blocks: tuple[int, ...]
     witness: Separation  # type: ignore[assignment]
 
     summary_fields = (*standard.Observability.summary_fields, "infinite_blocks")  # type: ignore[assignment]

@@ -20,8 +20,6 @@ from floating.witness import Equivalence
 
 @record
 class Poles(standard.Poles):
-    infinite_blocks: tuple[int, ...]
-    index: int
     witness: Equivalence  # type: ignore[assignment]
 
     summary_fields = (*standard.Poles.summary_fields, "index")  # type: ignore[assignment]

@@ -1,5 +1,6 @@
 """Controllability in floating point, and observability as its dual."""
 
+from dataclasses import field
 from functools import cached_property
 from typing import Any
 
@@ -33,6 +34,7 @@ class Split(Record):
     decisions: tuple[RankDecision, ...]
     scaling: Scaling
     witness: Similarity
+    infinite_blocks: tuple[int, ...] = field(default=(), kw_only=True)
 
 
 @record

@@ -1,5 +1,6 @@
 """Poles in floating point."""
 
+from dataclasses import field
 from functools import cached_property
 
 from eigentwin.budget import budget_for
@@ -23,6 +24,8 @@ class Poles(Record):
     decisions: tuple[RankDecision, ...]
     scaling: Scaling
     witness: Similarity
+    infinite_blocks: tuple[int, ...] = field(default=(), kw_only=True)
+    index: int = field(default=0, kw_only=True)
 
     summary_fields = ("count", "values", "infinite_orders")
 

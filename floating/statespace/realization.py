@@ -24,6 +24,11 @@ class Realization(Record):
 
     summary_fields = ("order",)
 
+    @property
+    def degree(self) -> int:
+        """The McMillan degree. Without E it is the order."""
+        return self.order
+
 
 @failures_raised()
 def minimal_realization(

@@ -71,27 +71,32 @@ def zeros(system: System, *, uncertainty: float | None = None, balance: bool = T
     require_system(system, "zeros", "BC")
     budget, log = budget_for(system, uncertainty), list[RankDecision]()
     scaled = ScaledSystem.of(system, "ABCD", is_balanced(balance, uncertainty))
-    work, right, left = deflate_system(scaled, Allowance(scaled.matrix, budget, log))
-
-    top, first = total_rank(right), total_width(right)
-    count = system.n - total_rank(left) - top
-    rank = len(work.A) - total_width(left) - top - count
-    rows, inputs = slice(top, top + rank + count), slice(first, first + rank)
-    work.reflect_rows(rows, Reflection(np.array(work.A[rows, inputs])))
-    work.A[top + rank :, inputs] = 0
-    finite = slice(top + rank, rows.stop), slice(inputs.stop, inputs.stop + count)
-    witness = work.finish(*finite, right, left)
+    witness = condense(scaled, Allowance(scaled.matrix, budget, log))
+    right, left = witness.right_stairs, witness.left_stairs
     return Zeros(
-        count=count,
+        count=len(witness.diagonal),
         values=sorted_values(witness.diagonal),
         infinite_orders=chain_lengths(left),
-        normal_rank=rank,
+        normal_rank=system.p - len(minimal_indices(left)),
         right_indices=minimal_indices(right),
         left_indices=minimal_indices(left),
         decisions=tuple(log),
         scaling=scaled.scaling,
         witness=witness,
     )
+
+
+def condense(scaled: ScaledSystem, allowance: Allowance) -> Equivalence:
+    """The reduction behind `zeros`."""
+    work, right, left = deflate_system(scaled, allowance)
+    top, first = total_rank(right), total_width(right)
+    count = scaled.n - total_rank(left) - top
+    rank = len(work.A) - total_width(left) - top - count
+    rows, inputs = slice(top, top + rank + count), slice(first, first + rank)
+    work.reflect_rows(rows, Reflection(np.array(work.A[rows, inputs])))
+    work.A[top + rank :, inputs] = 0
+    finite = slice(top + rank, rows.stop), slice(inputs.stop, inputs.stop + count)
+    return work.finish(*finite, right, left)
 
 
 def deflate_system(

@@ -22,8 +22,8 @@ from eigentwin import AlgorithmError, load
 from tests.shared_data import ROOT
 
 FAULTY = "tests.crosscheck.faulty"
-SHARDS = 6
-LONG = ["--claim", "svd-stable", "--examples", str(200 * SHARDS), "--max-size", "3", "--json"]
+SHARDS = 5
+LONG = ["--claim", "svd-stable", "--examples", str(200 * SHARDS), "--max-size", "6", "--json"]
 
 
 @pytest.fixture

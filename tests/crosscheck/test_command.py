@@ -93,7 +93,7 @@ def test_flags_and_exit_statuses(check):
     [
         ({"A": [[1, 2], [3]]}, [], "A is ragged"),
         ({"A": 1, "B": [[float("nan")]]}, ["--json"], "B, row 1, column 1, is NaN"),
-        ({"A": 1, "B": 1, "E": 2}, [], "descriptor"),
+        ({"A": 0, "B": 1, "E": 0}, [], "singular"),
         ({"A": 1}, ["--reading", "octal"], "reading must be"),
         ({"A": 1}, ["--uncertainty", "-1"], "uncertainty"),
         ({"A": 1}, ["--uncertainty", "some"], "uncertainty"),

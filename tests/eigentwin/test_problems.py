@@ -139,7 +139,7 @@ def test_an_operation_refuses_what_it_does_not_apply_to(twin):
     for operation, problem, message in [
         (twin.zeros, System(1, 1), "needs C"),
         (twin.controllability, System(1, C=1), "needs B"),
-        (twin.poles, System(1, E=2), "system with E"),
+        (twin.poles, System(0, E=0), "needs a regular"),
         (twin.poles, Pencil(1, 1), "needs a System"),
         (twin.kronecker, System(1), "needs a Pencil"),
         (twin.rank, System(1), "expected a matrix"),
