@@ -1,0 +1,90 @@
+"""Measures of how sensitive a closed loop is, and their minimisation over all Jordan bases."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+import scipy.optimize
+
+from eigentwin.entries import Array
+from floating.decisions import frobenius_norm
+from floating.placement.chains import ChainSpace
+from floating.unitary import svd
+
+Objective = Callable[[Array, Array, Array], tuple[float, Array, Array]]
+"""From X, X⁻¹ and K: a logarithm, with its gradients in X and in K."""
+
+_ROBUST_STEPS = 60
+_SPECTRAL_STEPS = 150
+_SCHATTEN_POWERS = 2, 16, 256, 4096
+
+
+def robust_basis(space: ChainSpace, seed: int) -> Array:
+    """A basis in which the poles are insensitive to relative changes in A, B and K."""
+    jordan = space.jordan
+    size = max(frobenius_norm(space.pair.A), frobenius_norm(jordan.J))
+    gain_weight = (frobenius_norm(space.pair.B) / size) ** 2
+    weights = (jordan.scales.min() / jordan.scales)[jordan.starts]
+
+    def objective(X: Array, inverse: Array, K: Array) -> tuple[float, Array, Array]:
+        right = np.add.reduceat((np.abs(X) ** 2).sum(0), jordan.starts)
+        left = np.add.reduceat((np.abs(inverse) ** 2).sum(1), jordan.starts)
+        total, effort = weights @ (left * right), 1 + gain_weight * np.vdot(K, K).real
+        on_right, on_left = (np.repeat(weights * x / total, jordan.sizes) for x in (left, right))
+        adjoint = inverse.conj().T
+        by_basis = X * on_right - (adjoint * on_left) @ inverse @ adjoint
+        return np.log(total * effort) / 2, by_basis, K * (gain_weight / effort)
+
+    return space.basis(_descend(space, objective, space.random_parameters(seed), _ROBUST_STEPS))
+
+
+def least_sensitive_basis(space: ChainSpace, seed: int) -> Array:
+    """A local minimum of ‖X‖·‖X⁻¹‖·√(1 + ‖K‖²), which is (46) of Mehrmann and Xu (1997).
+
+    Spectral norms have corners at the minimum, so Schatten norms of rising power stand in.
+    """
+    parameters = space.random_parameters(seed)
+    for power in _SCHATTEN_POWERS:
+        parameters = _descend(space, partial(_spectral, power), parameters, _SPECTRAL_STEPS)
+    return space.basis(parameters)
+
+
+def _spectral(power: int, X: Array, inverse: Array, K: Array) -> tuple[float, Array, Array]:
+    (size, by_size), (reach, by_reach), (gain, by_gain) = (
+        _schatten(matrix, power) for matrix in (X, inverse, K)
+    )
+    adjoint, effort = inverse.conj().T, np.hypot(1, gain)
+    by_basis = by_size / size - adjoint @ by_reach @ adjoint / reach
+    return np.log([size, reach, effort]).sum(), by_basis, by_gain * (gain / effort / effort)
+
+
+def _schatten(matrix: Array, power: int) -> tuple[float, Array]:
+    """The norm and its gradient."""
+    U, values, V = svd(matrix)
+    if not values[0]:
+        return 0.0, matrix
+    norm = values[0] * ((values / values[0]) ** power).sum() ** (1 / power)
+    return norm, (U * (values / norm) ** (power - 1)) @ V.conj().T
+
+
+def _descend(space: ChainSpace, objective: Objective, start: Array, steps: int) -> Array:
+    """The best parameters that L-BFGS meets."""
+    best, least = start, np.inf
+
+    def evaluate(flat: Array) -> tuple[float, Array]:
+        nonlocal best, least
+        parameters = flat.view(complex).reshape(start.shape)
+        X = space.basis(parameters)
+        inverse = np.linalg.inv(X)
+        value, *gradients = objective(X, inverse, space.gain(X, inverse))
+        if value < least:
+            best, least = parameters.copy(), value
+        return value, space.gradient(X, inverse, *gradients).ravel().view(float)
+
+    options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-12, "gtol": 1e-10}
+    # A step onto a singular basis ends the search, and costs nothing that was found before.
+    with suppress(np.linalg.LinAlgError, FloatingPointError):
+        flat = start.ravel().view(float)
+        scipy.optimize.minimize(evaluate, flat, jac=True, method="L-BFGS-B", options=options)
+    return best

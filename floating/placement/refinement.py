@@ -1,0 +1,130 @@
+"""Newton's method on a gain, with residuals in twice the working precision."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import scipy.optimize
+import scipy.sparse
+
+from eigentwin.budget import EPSILON
+from eigentwin.entries import Array
+from floating.placement.accurate import accurate_sum, product_terms
+from floating.placement.chains import JordanMatrix
+
+_STEPS = 6
+_DECOUPLING_SWEEPS = 4
+_NEARLY_EQUAL = 1e-9
+_MOST_WORK = 2e10
+"""Multiplications that the factorization of the Jacobian may take."""
+
+
+class Gain(NamedTuple):
+    """`error` estimates the largest relative pole error, to the k-th power in a block of size k."""
+
+    K: Array
+    error: float
+
+
+@dataclass(frozen=True)
+class Plant:
+    """A and B, with what their rounding to doubles lost."""
+
+    A: Array
+    B: Array
+    A_loss: Array
+    B_loss: Array
+
+    def closed_loop(self, K: Array) -> tuple[Array, Array]:
+        return accurate_sum([self.A, *product_terms(-self.B, K), self.A_loss - self.B_loss @ K])
+
+
+class Newton:
+    """Corrects a gain for which (A − BK)X ≈ XJ, given rows Y with YX ≈ I.
+
+    The closed loop is similar to J + E, with E = Y((A − BK)X − XJ). A similarity near I removes
+    the entries of E that couple distinct poles, and leaves D. Then J + D has the structure of J,
+    to first order, if tr(CD) = 0 for each C that commutes with J. For a diagonal J those are the
+    entries of D's diagonal blocks; in a Jordan block they are sums along the lower diagonals.
+    Each step makes the least change in K that cancels them.
+    """
+
+    def __init__(self, plant: Plant, jordan: JordanMatrix, X: Array, Y: Array) -> None:
+        self._plant, self._jordan, self._X, self._Y = plant, jordan, X, Y
+        gaps = jordan.values[:, None] - jordan.values
+        self._together = np.abs(gaps) <= _NEARLY_EQUAL * np.minimum.outer(*[jordan.scales] * 2)
+        self._reciprocals = np.where(self._together, 0, 1 / np.where(self._together, 1, gaps))
+        self._rows, self._columns, self._sums = _traces(jordan, self._together)
+        self._target = [*product_terms(-X, jordan.J), -X * jordan.remainder]
+
+    def refined(self, K: Array, steps: int = _STEPS) -> Gain:
+        """The best iterate. Its error is infinite if E is too large for the theory to hold."""
+        best = Gain(K, math.inf)
+        for step in range(steps + 1):
+            if (defects := self._defects(K)) is None:
+                break
+            if (error := float(np.abs(defects).max())) <= best.error:
+                best = Gain(K, error)
+            if step == steps or len(defects) ** 2 * K.size > _MOST_WORK:
+                break
+            change = (self._correction @ defects).reshape(K.shape)
+            K, previous = K + (change if np.iscomplexobj(K) else change.real), K
+            if np.array_equal(K, previous):
+                break
+        return best
+
+    def _defects(self, K: Array) -> Array | None:
+        loop, lost = self._plant.closed_loop(K)
+        residual, _ = accurate_sum([*product_terms(loop, self._X), *self._target, lost @ self._X])
+        E = D = self._Y @ residual
+        W = np.zeros_like(E)
+        for _ in range(_DECOUPLING_SWEEPS):
+            W = self._decoupled(W @ (D * self._together) - D)
+            if np.abs(W * W.T).max() > 0.25:
+                return None
+            D = E + E @ W
+        defects: Array = self._sums @ D[self._rows, self._columns]
+        return defects
+
+    def _decoupled(self, right_side: Array) -> Array:
+        """The W that is zero between equal poles, and elsewhere has JW − WJ = right_side."""
+        links = np.triu(self._jordan.J, 1)
+        W: Array = right_side * self._reciprocals
+        for _ in range(2 * self._jordan.sizes.max() - 2):
+            W = (right_side - links @ W + W @ links) * self._reciprocals
+        return W
+
+    @cached_property
+    def _correction(self) -> Array:
+        """The pseudo-inverse of the Jacobian, with its rows brought to one length."""
+        inputs, states = (self._Y @ self._plant.B)[self._rows], self._X.T[self._columns]
+        jacobian = self._sums @ (inputs[:, :, None] * states[:, None]).reshape(len(inputs), -1)
+        lengths = np.linalg.norm(jacobian, axis=1)
+        lengths[lengths == 0] = 1
+        correction: Array = np.linalg.pinv(jacobian / lengths[:, None], 16 * EPSILON) / lengths
+        return correction
+
+
+def _traces(jordan: JordanMatrix, together: Array) -> tuple[Array, Array, scipy.sparse.csr_array]:
+    """Entries of D, and the sums of them that make up each tr(CD), relative to its pole."""
+    chains = list(zip(jordan.starts.tolist(), jordan.sizes.tolist(), strict=True))
+    diagonals = [
+        [(first + height - length + t, second + t) for t in range(length)]
+        for (first, height), (second, width) in product(chains, chains)
+        if together[first, second]
+        for length in range(1, min(height, width) + 1)
+    ]
+    rows, columns = np.array([entry for diagonal in diagonals for entry in diagonal]).T
+    ends = np.cumsum([0, *map(len, diagonals)])
+    sums = scipy.sparse.csr_array((1 / jordan.scales[rows], np.arange(len(rows)), ends))
+    return rows, columns, sums
+
+
+def eigenvalue_error(loop: Array, jordan: JordanMatrix) -> float:
+    """A gain's error, from the rounded eigenvalues of the part of the loop that it moves."""
+    gaps = np.abs(np.linalg.eigvals(loop) - jordan.values[:, None]) / jordan.scales[:, None]
+    matched = gaps[scipy.optimize.linear_sum_assignment(gaps)]
+    return float(np.where(matched < 1, np.minimum(matched, 1) ** jordan.longest, matched).max())
