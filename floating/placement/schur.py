@@ -8,8 +8,9 @@ import numpy as np
 from eigentwin.budget import EPSILON
 from eigentwin.decisions import RankDecision
 from eigentwin.entries import Array
-from eigentwin.errors import AlgorithmError, InputError
+from eigentwin.errors import InputError
 from eigentwin.records import Record, format_value, record
+from eigentwin.schur import Layers, default_guide, no_vector
 from floating.balancing import Scaling, binary_exponents
 from floating.decisions import Allowance, frobenius_norm
 from floating.placement.schur_steps import Solutions, Step
@@ -18,16 +19,12 @@ from floating.unitary import failures_raised, svd
 
 @record
 class SchurGain(Record):
-    """A gain with its witness: A − BK = X·T·Xᴴ, but for rounding.
-
-    `layers` lists each pole in the order placed, with the sizes n₁, n₂, … of its groups of copies.
-    The geometric multiplicity is at least the largest. A pair is listed once, by its upper half.
-    """
+    """A gain with its witness: A − BK = X·T·Xᴴ, but for rounding."""
 
     K: Array
     X: Array
     T: Array
-    layers: tuple[tuple[complex, tuple[int, ...]], ...]
+    layers: Layers
     decisions: tuple[RankDecision, ...]
 
     summary_fields = ("layers",)
@@ -54,7 +51,7 @@ def schur_gain(
     counts = Counter(values.tolist())
     if len(values) != n or (real and counts != Counter(values.conj().tolist())):
         raise InputError(f"there must be {n} poles, in conjugate pairs if the data is real")
-    guide = np.random.default_rng(0).standard_normal((n, n)) if guide is None else guide
+    guide = default_guide(n) if guide is None else guide
     with failures_raised():
         size = max(frobenius_norm(A), np.abs(values).max(initial=0))
         unit = math.ldexp(1, max(math.frexp(size)[1] - 1, -1000))
@@ -97,7 +94,7 @@ class _Form:
         while left := count - sum(sizes):
             solutions = self._solve(pole, np.eye(self.done), stage)
             if not solutions.rank:
-                raise _stuck(stage)
+                raise no_vector(stage)
             step = solutions.copies(pole, left)
             self._append(step)
             sizes.append(len(step.block))
@@ -114,7 +111,7 @@ class _Form:
                 steps = list(self._solve(raised, np.eye(self.done), stage).pairs(raised))
                 sizes.append(0)
             if not steps:
-                raise _stuck(stage)
+                raise no_vector(stage)
             step = min(steps, key=lambda each: each.departure)
             step.block[1, 0] *= (pole.imag / raised.imag) ** 2
             self._append(step)
@@ -158,10 +155,3 @@ class _Form:
         self.X[:, done:] @= rotation
         self.T[: done + size, done : done + size] = np.vstack([step.coupling, step.block])
         self.done += size
-
-
-def _stuck(stage: str) -> AlgorithmError:
-    return AlgorithmError(
-        f"the Schur method finds no vector for the {stage}: at this precision, (A, B) is not"
-        " controllable"
-    )
