@@ -50,8 +50,9 @@ def schur_gain(
             if not (real and pole.imag):
                 scaled = (value.real if real else value) / unit
                 layers.append((pole.value, form.place_copies(pole, scaled, not real)))
-            elif pole.imag > 0:
-                layers.append((pole.value, form.place_pairs(pole, value / unit, wide)))
+            elif pole.imag < 0:
+                sizes = form.place_pairs(pole, value.conjugate() / unit, wide)
+                layers.append((pole.value.conjugate(), sizes))
         X, T = form.X, form.T * unit
         K = inverse @ state - inverse @ X @ T @ X.conj().T
     gain, vectors, triangle = (precision.exact(+matrix, A) for matrix in (K, X, T))

@@ -133,25 +133,21 @@ class _Form:
 
     def _is_sound(self, step: Step) -> bool:
         """Whether a step is neither made of rounding errors nor magnifies them."""
-        x = self.X[:, self.done :] @ step.vectors
+        x = step.vectors
         image = x @ step.block + self.X[:, : self.done] @ step.coupling
         residual = frobenius_norm(self._drift @ x - self._unreached @ image)
         rounding = 4 * len(x) * EPSILON * (1 + frobenius_norm(image))
         return bool(residual <= rounding and -step.block[1, 0] > EPSILON * step.block[0, 1])
 
     def _solve(self, pole: complex, allowed: Array, stage: str) -> Solutions:
-        """(36), deflated: x = Py for the unused columns P of X, and v is in the allowed span."""
-        placed, P = np.hsplit(self.X, [self.done])
-        M = np.hstack([(self._drift - pole * self._unreached) @ P, -self._unreached @ placed])
-        guide = P.conj().T @ self._guide[:, self.done :]
-        if np.iscomplexobj(M):
-            guide = guide + 1j * guide[:, ::-1]
-        return Solutions(M, guide, allowed, stage, self._log)
+        placed, guide = self.X[:, : self.done], self._guide[:, self.done :]
+        M = np.hstack([self._drift - pole * self._unreached, -self._unreached @ placed])
+        guide = guide + 1j * guide[:, ::-1] if np.iscomplexobj(M) else guide
+        return Solutions(M, self.X, allowed, guide, stage, self._log)
 
     def _append(self, step: Step) -> None:
-        done, size = self.done, len(step.block)
-        rotation = np.linalg.qr(step.vectors, mode="complete").Q
-        rotation[:, :size] = step.vectors
-        self.X[:, done:] @= rotation
-        self.T[: done + size, done : done + size] = np.vstack([step.coupling, step.block])
-        self.done += size
+        unused, end = self.X[:, self.done :], self.done + len(step.block)
+        unused @= np.linalg.qr(unused.conj().T @ step.vectors, mode="complete").Q
+        self.X[:, self.done : end] = step.vectors
+        self.T[:end, self.done : end] = np.vstack([step.coupling, step.block])
+        self.done = end

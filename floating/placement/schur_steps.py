@@ -14,6 +14,7 @@ from floating.unitary import svd
 
 _NEGLIGIBLE = EPSILON ** (2 / 3)
 """A singular value σ of the state part would cost a coupling of 1/σ times the data's norm."""
+_REFINEMENTS = 4
 
 
 class Step(NamedTuple):
@@ -31,38 +32,40 @@ class Step(NamedTuple):
 
 
 class Solutions:
-    """The solutions of M·[y; v] = 0, with y as long as the `guide` and v in the `allowed` span.
+    """The solutions of M·[x; v] = 0 with x among X's unused columns, and v in the `allowed` span.
 
-    The columns of `useful` have orthonormal y and ever longer v. Those of `idle` have y ≈ 0. Among
-    equally short v, the y that are nearest to the guide's columns come first.
+    This is (36), deflated. The columns of `useful` have orthonormal x and ever longer v, and those
+    of `idle` have x ≈ 0. Among equally short v, the x nearest to the `guide` come first.
     """
 
     def __init__(
-        self, M: Array, guide: Array, allowed: Array, stage: str, log: list[RankDecision]
+        self, M: Array, X: Array, allowed: Array, guide: Array, stage: str, log: list[RankDecision]
     ) -> None:
-        self._M, self._size = M, len(guide)
-        self._span = scipy.linalg.block_diag(np.eye(self._size), allowed)
-        # If v is free, then by Theorems 1 and 2 M has full row rank and some y is not zero.
-        free = len(allowed) == len(allowed.T)
-        if free:
-            kernel = _completed(M.conj().T)[:, len(M) :]
+        self._M, self._size = M, len(X)
+        self._placed, P = np.hsplit(X, [len(allowed)])
+        self._span = scipy.linalg.block_diag(P, allowed)
+        self._deflated = M @ self._span
+        # If v is free, then by Theorems 1 and 2 M has full row rank and some x is not zero.
+        if free := len(allowed) == len(allowed.T):
+            kernel = _completed(self._deflated.conj().T)[:, len(M) :]
         else:
-            _, values, V = svd(M @ self._span, full=True)
-            rank = Allowance(M, 4 * EPSILON, log).decide_rank(values, f"{stage}, in M")
-            kernel = self._span @ V[:, rank:]
-        U, values, V = svd(kernel[: self._size])
+            _, values, V = svd(self._deflated, full=True)
+            kernel = V[:, Allowance(M, 4 * EPSILON, log).decide_rank(values, f"{stage}, in M") :]
+        y, v = np.vsplit(kernel, [len(P.T)])
+        U, values, V = svd(y)
         allowance = Allowance(kernel[:, :1], 2 * _NEGLIGIBLE, log)
-        self.rank = allowance.decide_rank(values, stage, int(free and values.any()))
-        self.useful = np.vstack([U, kernel[self._size :] @ V])[:, : self.rank]
-        self.useful[self._size :] /= values[: self.rank]
-        self.idle = kernel @ _completed(V[:, : self.rank])[:, self.rank :]
-        tied = np.count_nonzero(values[: self.rank] >= values[:1] * (1 - 30 * len(M.T) * EPSILON))
+        self.rank = rank = allowance.decide_rank(values, stage, int(free and values.any()))
+        self.useful = self._span @ np.vstack([U[:, :rank], v @ V[:, :rank] / values[:rank]])
+        self.idle = self._span @ kernel @ _completed(V[:, :rank])[:, rank:]
+        tied = np.count_nonzero(values[:rank] >= values[:1] * (1 - 30 * len(P) * EPSILON))
         if tied > 1:
-            self.useful[:, :tied] @= _completed(U[:, :tied].conj().T @ guide[:, :tied])
+            nearest = self.useful[: len(P), :tied].conj().T @ guide[:, :tied]
+            self.useful[:, :tied] @= _completed(nearest)
 
     def copies(self, pole: complex, wanted: int) -> Step:
         """Cases i and ii: as many copies of the pole as can be left uncoupled."""
-        chosen = self.useful[:, :wanted]
+        chosen = self._refined(self.useful[:, :wanted])
+        chosen = chosen @ np.linalg.inv(np.linalg.qr(chosen[: self._size], mode="r"))
         return Step(chosen[: self._size], chosen[self._size :], pole * np.eye(chosen.shape[1]))
 
     def pairs(self, pole: complex) -> Iterator[Step]:
@@ -73,7 +76,7 @@ class Solutions:
             yield from self._as_step(self._shortest(), pole)
 
     def _balanced(self) -> Array:
-        """A mix of the two best solutions with yᵀy = 0, which makes δ = 1."""
+        """A mix of the two best solutions with xᵀx = 0, which makes δ = 1."""
         best = self.useful[:, :2]
         (first, mixed), (_, second) = best[: self._size].T @ best[: self._size]
         root = np.sqrt(mixed**2 - first * second)
@@ -85,32 +88,41 @@ class Solutions:
         solution = self._upright(self.useful[:, 0])
         if not self.idle.size:
             return solution
-        y, v = np.split(solution, [self._size])
-        a, b, W = frobenius_norm(y.real), frobenius_norm(y.imag), self.idle[self._size :]
+        x, v = np.split(solution, [self._size])
+        a, b, W = frobenius_norm(x.real), frobenius_norm(x.imag), self.idle[self._size :]
         weighted = np.block([[b * W.real, -b * W.imag], [a * W.imag, a * W.real]])
         real, imag = np.split(np.linalg.lstsq(weighted, np.hstack([b * v.real, a * v.imag]))[0], 2)
         return np.asarray(solution - self.idle @ (real + 1j * imag))
 
     def _upright(self, solution: Array) -> Array:
-        """Lemma II.2 as a change of phase: Re y becomes orthogonal to Im y, and no shorter."""
-        y = solution[: self._size]
-        return np.asarray(solution * np.exp(-0.5j * np.angle(y @ y)))
+        """Lemma II.2 as a change of phase: Re x becomes orthogonal to Im x, and no shorter."""
+        x = solution[: self._size]
+        return np.asarray(solution * np.exp(-0.5j * np.angle(x @ x)))
+
+    def _refined(self, solutions: Array) -> Array:
+        """One step of refinement, which makes each residual small for the terms that form it.
+
+        A badly scaled plant gains digits by it. So does a short Im x, before it is scaled up.
+        """
+        x, v = np.split(solutions, [self._size])
+        inside = np.concatenate([x - self._placed @ (self._placed.conj().T @ x), v])
+        change = self._span @ np.linalg.lstsq(self._deflated, self._M @ inside)[0]
+        return np.asarray(inside - change if frobenius_norm(change[: len(x)]) < 1 / 4 else inside)
 
     def _as_step(self, solution: Array, pole: complex) -> Iterator[Step]:
-        # A short Im y is about to be scaled up, so its residual must be small for its own size.
-        for _ in range(2):
-            solution = self._upright(solution)
-            if frobenius_norm(solution[: self._size].imag) > 1 / 4:
+        for _ in range(_REFINEMENTS):
+            before = self._upright(solution)
+            solution = self._refined(before)
+            x = solution[: self._size]
+            if frobenius_norm(x - before[: self._size]) <= frobenius_norm(x.imag) / 8:
                 break
-            correction = np.linalg.lstsq(self._M @ self._span, self._M @ solution)[0]
-            solution = solution - self._span @ correction
         solution = self._upright(self._upright(solution))
         columns = np.column_stack([solution.real, solution.imag])
         a, b = map(frobenius_norm, columns[: self._size].T)
         if b:
-            y, v = np.split(columns / [a, b], [self._size])
+            x, v = np.split(columns / [a, b], [self._size])
             block = [[pole.real, pole.imag * a / b], [-pole.imag * b / a, pole.real]]
-            yield Step(y, v, np.array(block))
+            yield Step(x, v, np.array(block))
 
 
 def _completed(columns: Array) -> Array:
