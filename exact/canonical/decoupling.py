@@ -74,13 +74,12 @@ def _inverse_rows(blocks: list[ExactMatrix]) -> list[ExactMatrix]:
 
 def _chains(E: ExactMatrix, A: ExactMatrix) -> list[_Chain]:
     """Chains, shortest first, whose first j columns together span Wⱼ = E⁻¹(A·Wⱼ₋₁), W₀ = 0."""
-    width = E.shape[1]
-    spaces = [E.zeros(width, 0)]
-    while True:
-        solutions = kernel(E.beside(A @ spaces[-1])).take(range(width))
-        if not (fresh := beyond(spaces[-1], solutions)).shape[1]:
-            break
-        spaces.append(spaces[-1].beside(fresh))
+    # E is eliminated once, since the spaces have far more digits than it has.
+    obstacle, step = kernel(E.T).T @ A, preimage(E, A)
+    spaces, fresh = [E.zeros(E.shape[1], 0)], kernel(E)
+    while fresh.shape[1]:
+        spaces.append(space := spaces[-1].beside(fresh))
+        fresh = beyond(space, step @ space @ kernel(obstacle @ space))
     chains: list[_Chain] = []
     while len(spaces) > 1:
         space = spaces.pop()
@@ -89,6 +88,8 @@ def _chains(E: ExactMatrix, A: ExactMatrix) -> list[_Chain]:
         for chain, column in zip(chains, columns_of(passing), strict=True):
             chain.columns.insert(0, column)
         known = spaces[-1].beside(passing)
+        if known.shape == space.shape:
+            continue  # no chain ends at this length
         for candidates, is_right in ((space @ kernel(image), True), (space, False)):
             ends = beyond(known, candidates)
             chains += [_Chain([end.primitive()], is_right) for end in columns_of(ends)]

@@ -33,7 +33,7 @@ def completed(basis: ExactMatrix) -> ExactMatrix:
 
 
 def preimage(matrix: ExactMatrix, images: ExactMatrix) -> ExactMatrix:
-    """Some X with matrix·X = images, where one is known to exist."""
+    """An X, linear in the images, with matrix·X = images on each column where that can be."""
     rows, pivots = Proof(_pivot_block, matrix).outline
     solution = matrix.take(rows, pivots).solve(images.take(rows))
     return matrix.unit_rows(pivots, matrix.shape[1]).T @ solution

@@ -10,6 +10,7 @@ from eigentwin.entries import Array
 from eigentwin.records import Record, record
 from eigentwin.structure import total_rank, total_width
 from floating.balancing import Scaling
+from floating.canonical.draft import norm_exponent, times_power
 from floating.canonical.witness import Clustered, finite_place, placed
 from floating.schur import diagonal_blocks
 from floating.unitary import failures_raised, svd
@@ -67,6 +68,9 @@ class Chains:
         start, stop = stairs[0].start, stairs[-1].stop
         E = form.E[: top + stop, : first + stop]
         M = form.A[: top + stop, : first + stop] - (value if value.imag else value.real) * E
+        # At unit norms a chain stays within the range of doubles until it is centred there.
+        growth = norm_exponent(E) - norm_exponent(M)
+        E, M = (times_power(each, -norm_exponent(each)) for each in (E, M))
         own = slice(top + start, None), slice(first + start, None)
         chains = []
         for local in _local_chains(E[own], M[own], widths):
@@ -75,7 +79,7 @@ class Chains:
             for j in range(1, chain.shape[1]):
                 pull = E @ chain[: first + stop, j - 1] - M @ chain[: first + stop, j]
                 chain[: first + start, j] = self._solve(M[: top + start, : first + start], pull)
-            chains.append(self._for_user(form.Z @ chain[:, 1:]))
+            chains.append(self._for_user(form.Z @ chain[:, 1:], growth))
         return tuple(chains)
 
     def _solve(self, M: Array, pull: Array) -> Array:
@@ -93,12 +97,13 @@ class Chains:
             )
         return x
 
-    def _for_user(self, chain: Array) -> Array:
-        """Undo the balancing, with the longest and shortest column equally far from length 1."""
+    def _for_user(self, chain: Array, growth: int) -> Array:
+        """Undo the scalings, with the longest and shortest column equally far from length 1."""
         sizes = np.where(chain != 0, np.frexp(abs(chain))[1] + self._exponents[:, None], -(2**20))
-        lengths = sizes.max(axis=0)
+        columns = growth * np.arange(chain.shape[1])
+        lengths = sizes.max(axis=0) + columns
         rows = self._exponents - (lengths.max() + lengths.min()) // 2
-        chain = Scaling.of(rows, np.zeros(chain.shape[1])).apply(chain)
+        chain = Scaling.of(rows, columns).apply(chain)
         if not (np.isfinite(chain).all() and chain.any(axis=0).all()):
             raise FloatingPointError("a Jordan chain spans more than the range of doubles")
         return _frozen(chain / np.linalg.norm(chain) if chain.shape[1] == 1 else chain)

@@ -15,7 +15,7 @@ from scipy.linalg import get_lapack_funcs
 
 from eigentwin.entries import Array
 from eigentwin.records import format_value
-from floating.canonical.draft import Draft
+from floating.canonical.draft import Draft, norm_exponent, times_power
 from floating.canonical.refinement import Step
 from floating.canonical.witness import Cluster, Clustered
 from floating.decisions import Allowance, RankDecision, frobenius_norm
@@ -37,7 +37,7 @@ def find_blocks(
 ) -> Clustered:
     """Refine a reduction of λE − A to show its Jordan blocks. If E is None, by a similarity."""
     search = _Search(E, A, outer, budget, log)
-    values = _times_power(outer.diagonal, -search.exponent)
+    values = times_power(outer.diagonal, -search.exponent)
     # A real form treats conjugates together, so the plane is folded along the real axis.
     is_real = not np.iscomplexobj(outer.A)
     order, gaps = _linkage(values.real + 1j * abs(values.imag) if is_real else values)
@@ -75,19 +75,17 @@ class _Search:
     ) -> None:
         self._A, self._budget, self._log, self._effort = A, budget, log, _EFFORT
         self._loose = math.sqrt(budget)
-        self._powers = [
-            0 if each is None else math.frexp(frobenius_norm(each))[1] for each in (E, A)
-        ]
+        self._powers = [0 if each is None else norm_exponent(each) for each in (E, A)]
         self.exponent = self._powers[1] - self._powers[0]
-        E_unit = np.eye(len(A)) if E is None else _times_power(E, -self._powers[0])
-        data = E_unit, _times_power(A, -self._powers[1])
+        E_unit = np.eye(len(A)) if E is None else times_power(E, -self._powers[0])
+        data = E_unit, times_power(A, -self._powers[1])
         self._draft = Draft(data, outer, E is None, Workspace.of(*data)).in_bases(outer.Q, outer.Z)
 
     def merges(self, group: Array, *, paired: bool) -> bool:
         """Try to make one eigenvalue of the group, with the most special blocks that fit."""
         mean = group[0] + np.mean(group - group[0])
         value = complex(mean if paired or np.iscomplexobj(self._draft.work.A) else mean.real)
-        with suppress(np.linalg.LinAlgError, FloatingPointError):
+        with suppress(np.linalg.LinAlgError, ArithmeticError):
             if self._is_plausible(value, group):
                 return any(map(self._accepts, self._proposals(value, len(group), paired)))
         return False
@@ -146,7 +144,7 @@ class _Search:
 
     def _accepts(self, draft: Draft) -> bool:
         error = math.inf
-        with suppress(np.linalg.LinAlgError, FloatingPointError):
+        with suppress(np.linalg.LinAlgError, ArithmeticError):
             error = draft.error()
             for _ in range(_STEPS):
                 if error <= self._budget / 4 or (step := Step(draft)).cost > self._effort:
@@ -160,21 +158,21 @@ class _Search:
                     break
         newest = self._unscaled(draft.clusters[-1])
         stage = f"blocks {', '.join(map(str, newest.blocks))} at {format_value(newest.value)}"
-        discarded = np.array([min(error, 1.0) * (frobenius_norm(self._A) or error)])
+        discarded = np.array([min(error, 1.0) * frobenius_norm(self._A)])
         if Allowance(self._A, self._budget, self._log).decide_rank(discarded, stage):
             return False
         self._draft = draft
         return True
 
     def _unscaled(self, cluster: Cluster) -> Cluster:
-        return cluster._replace(value=complex(_times_power(np.array(cluster.value), self.exponent)))
+        return cluster._replace(value=complex(times_power(np.array(cluster.value), self.exponent)))
 
     def finished(self) -> Clustered:
         """Discard, bring the simple eigenvalues to Schur form, and undo the scaling."""
         draft, outer = self._draft, self._draft.outer
         if draft.clusters:
             work, rest = draft.work, draft.place(slice(draft.clustered, None))
-            work.E, work.A = map(_times_power, draft.form(), self._powers)
+            work.E, work.A = map(times_power, draft.form(), self._powers)
             if draft.similarity:
                 S, basis, diagonal = schur(work.A[rest])
                 work.rotate_columns(rest[1], basis)
@@ -199,8 +197,3 @@ def _apart(simple: Array, clusters: tuple[Cluster, ...]) -> Array:
         taken.add(value)
         values.append(value)
     return np.array(values, complex)
-
-
-def _times_power(array: Array, exponent: int) -> Array:
-    scaled: Array = np.ldexp(array.real, exponent)
-    return scaled + 1j * np.ldexp(array.imag, exponent) if np.iscomplexobj(array) else scaled

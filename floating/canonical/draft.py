@@ -1,5 +1,6 @@
 """A reduction in progress: unitary bases, and the pattern that the form is meant to have."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
@@ -15,6 +16,15 @@ from floating.schur import diagonal_blocks, schur
 from floating.unitary import Reflection
 from floating.witness import Equivalence
 from floating.workspace import Workspace
+
+
+def norm_exponent(matrix: Array) -> int:
+    return math.frexp(frobenius_norm(matrix))[1]
+
+
+def times_power(array: Array, exponent: int) -> Array:
+    scaled: Array = np.ldexp(array.real, exponent)
+    return scaled + 1j * np.ldexp(array.imag, exponent) if np.iscomplexobj(array) else scaled
 
 
 @dataclass(frozen=True)
