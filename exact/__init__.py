@@ -11,6 +11,7 @@ from exact.dispatch import (
     zeros,
 )
 from exact.matrices import rank
+from exact.placement.place import place
 from exact.polynomial.bases import minimal_basis
 from exact.polynomial.realization import transfer_matrix
 from exact.polynomial.smith import smith, smith_mcmillan
@@ -32,6 +33,7 @@ __all__ = [
     "minimal_basis",
     "minimal_realization",
     "observability",
+    "place",
     "pole_directions",
     "poles",
     "rank",

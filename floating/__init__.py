@@ -11,6 +11,7 @@ from floating.dispatch import (
 )
 from floating.matrices import rank
 from floating.pencils import kronecker
+from floating.placement.place import place
 from floating.polynomial.bases import minimal_basis
 from floating.polynomial.smith import smith, smith_mcmillan
 from floating.statespace.cascade import cascade_factorization
@@ -31,6 +32,7 @@ __all__ = [
     "minimal_basis",
     "minimal_realization",
     "observability",
+    "place",
     "pole_directions",
     "poles",
     "rank",
