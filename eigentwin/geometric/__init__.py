@@ -1,0 +1,1 @@
+"""What the geometric twins share: regions, requested Jordan structures and the form of results."""
