@@ -1,0 +1,1 @@
+"""Output-nulling subspaces, their friends and their Jordan chains, by unitary reductions."""
