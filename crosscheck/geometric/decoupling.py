@@ -1,0 +1,111 @@
+"""The cross-check of disturbance decoupling."""
+
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from crosscheck.bounds import NoWitnessError, enclose, norm_above, norm_below, relative, require
+from crosscheck.data import enclose_data
+from crosscheck.geometric.case import beyond, judge_design
+from crosscheck.geometric.isolation import Witness, exactly
+from crosscheck.geometric.subspaces import SubspaceCase
+from crosscheck.verdicts import Check
+from eigentwin.geometric.regions import Region
+from eigentwin.geometric.requests import read_columns
+from eigentwin.problems import Matrix, System
+from eigentwin.records import format_value
+from exact.arithmetic.balls import Balls
+from exact.geometric import decoupling as exact_twin
+from exact.geometric.regions import outside
+from exact.matrices import exact_matrices
+from exact.spectrum import Spectrum
+from floating.balancing import Scaling, is_balanced
+from floating.geometric import decoupling as floating_twin
+
+
+class DecouplingCase(SubspaceCase):
+    compared = ("solvable",)
+
+    disturbance: Matrix
+
+    @property
+    def subspace(self) -> Any:
+        return self.answer.subspace
+
+    def friend(self) -> Balls:
+        if not self.answer.solvable:
+            return super().friend()
+        require(self.answer.friend is not None, "the answer has no feedback")
+        return self.gain(self.answer.friend)
+
+    def prove(self, witness: Witness) -> None:
+        """A refusal needs the subspace to be the largest. A stable solution that the data lacks
+        needs the witness's closed loop to be stable."""
+        region = self.truth.region
+        if not self.answer.solvable and region:
+            witness.prove_holds_v_good(region)
+        elif not self.answer.solvable:
+            witness.prove_v_star()
+        elif region and not self.truth.solvable:
+            witness.prove_inner_in(region)
+            witness.prove_outer_in(region)
+
+    def backward_error(self) -> Fraction:
+        """Each column of the disturbance is moved into the subspace, or one is shown outside it."""
+        if not (self.answer.solvable or self.truth.solvable):
+            return Fraction(0)
+        error, (n, count) = super().backward_error(), self.disturbance.shape
+        H = enclose_data(self.disturbance, "A", Scaling(self.scaling.rows[:n], (0,) * count))
+        leaks = beyond(self.witness.inside, H)
+        if not self.answer.solvable:
+            require(norm_below(leaks), "no witness is built for an uncontrollable mode")
+            return error
+        units = map(enclose, np.eye(count)[:, :, None])
+        return max([error, *(relative(norm_above(leaks @ unit), H @ unit) for unit in units)])
+
+    def refutation(self, budget: Fraction) -> str | None:
+        return super().refutation(budget) if self.answer.solvable else None
+
+    def shortfall(self) -> str | None:
+        if not (self.answer.solvable and (region := self.truth.region)):
+            return None
+        self.friend()  # it must be a finite matrix of the right shape and field
+        A, B, *_ = exact_matrices(self.system, "ABCD")
+        if bad := outside(Spectrum(A + B @ exactly(self.answer.friend, len(A.parts) == 2)), region):
+            return f"the closed loop has the eigenvalue {format_value(bad[-1].value)}"
+        return None
+
+    def specialness(self, result: Any) -> tuple[int, ...]:
+        """No witness can excuse a feedback that leaves the true closed loop unstable."""
+        with suppress(NoWitnessError):
+            if result is self.answer and result.solvable and self.shortfall():
+                return ()
+        return *super().specialness(result), result.solvable
+
+    def forward_errors(self) -> dict[str, float | None]:
+        return {}
+
+
+def decouple_disturbance(
+    system: System,
+    disturbance: Any,
+    *,
+    stable: bool = False,
+    region: Region | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[exact_twin.Decoupling, floating_twin.Decoupling]:
+    """Prove that the floating feedback decouples a problem within the budget, or that none does.
+
+    If stability is asked for, it is proved of the true closed loop.
+    """
+    options: dict[str, Any] = {"stable": stable, "region": region}
+    answer = floating_twin.decouple_disturbance(
+        system, disturbance, **options, uncertainty=uncertainty, balance=balance
+    )
+    truth = exact_twin.decouple_disturbance(system, disturbance, **options)
+    case = DecouplingCase(system, truth, answer, is_balanced(balance, uncertainty))
+    case.disturbance = read_columns(system, "disturbance", disturbance)
+    return judge_design(case, uncertainty)
