@@ -131,7 +131,7 @@ class SStarCase(VStarCase):
 
 def v_star(
     system: System, *, uncertainty: float | None = None, balance: bool = True
-) -> Check[exactly.OutputNulling, roughly.Supremal]:
+) -> Check[exactly.OutputNulling, roughly.OutputNulling]:
     """Prove that the floating basis and friend are those of V* for a system within the budget."""
     answer = roughly.v_star(system, uncertainty=uncertainty, balance=balance)
     balanced = is_balanced(balance, uncertainty)
@@ -140,7 +140,7 @@ def v_star(
 
 def r_star(
     system: System, *, uncertainty: float | None = None, balance: bool = True
-) -> Check[exactly.Reachability, roughly.Supremal]:
+) -> Check[exactly.Reachability, roughly.OutputNulling]:
     """Prove that the floating basis and friend are those of R* for a system within the budget."""
     answer = roughly.r_star(system, uncertainty=uncertainty, balance=balance)
     balanced = is_balanced(balance, uncertainty)
@@ -153,7 +153,7 @@ def v_good(
     *,
     uncertainty: float | None = None,
     balance: bool = True,
-) -> Check[Stabilizability, roughly.Supremal]:
+) -> Check[Stabilizability, roughly.OutputNulling]:
     """Prove the same of V*_g, and that the friend keeps the motion on it inside the region."""
     answer = roughly.v_good(system, region, uncertainty=uncertainty, balance=balance)
     balanced = is_balanced(balance, uncertainty)

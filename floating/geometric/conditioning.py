@@ -51,6 +51,8 @@ def tilt_condition(witness: Isolation, scaling: Scaling) -> float:
 def _inverse_norm(left: Pair, right: Pair) -> float:
     (H, E), (K, A) = left, right
     unknowns = H.shape[1] * len(K)
+    if len(H) < H.shape[1]:  # the subspace is one of a continuum
+        return math.inf
     if unknowns > _QUICK and H.shape[0] * K.shape[1] == unknowns:
         return _by_iteration(left, right)
     if unknowns > _MOST_UNKNOWNS:

@@ -43,9 +43,6 @@ class OutputNulling(Subspace):
 
     friend: Array
 
-
-@record
-class Supremal(OutputNulling):
     @cached_property
     def restricted_condition(self) -> float:
         """The most that `basis` tilts, in ‖sin Θ‖, per unit of a structure-keeping change."""
@@ -79,7 +76,9 @@ def fields_of(reduction: Reduction, frame: Frame, friend: Array) -> dict[str, An
 
 
 @failures_raised()
-def v_star(system: System, *, uncertainty: float | None = None, balance: bool = True) -> Supremal:
+def v_star(
+    system: System, *, uncertainty: float | None = None, balance: bool = True
+) -> OutputNulling:
     """The largest output-nulling subspace, and its friend of least norm.
 
     This is Algorithm 2 of Van Dooren (1981), extended to any D, with formula (32) for the friend.
@@ -87,18 +86,20 @@ def v_star(system: System, *, uncertainty: float | None = None, balance: bool = 
     """
     reduction = Reduction.of(system, "v_star", uncertainty, balance)
     frame = reduction.v_star()
-    return Supremal(**fields_of(reduction, frame, frame.friend(frame.least_gain())))
+    return OutputNulling(**fields_of(reduction, frame, frame.friend(frame.least_gain())))
 
 
 @failures_raised()
-def r_star(system: System, *, uncertainty: float | None = None, balance: bool = True) -> Supremal:
+def r_star(
+    system: System, *, uncertainty: float | None = None, balance: bool = True
+) -> OutputNulling:
     """The states that can be reached with the output held at zero, and their least friend.
 
     Algorithm 3* runs on what Algorithm 2 leaves, as in Section IV-C, with no feedback on the way.
     """
     reduction = Reduction.of(system, "r_star", uncertainty, balance)
     frame = reduction.r_star()
-    return Supremal(**fields_of(reduction, frame, frame.friend(frame.least_gain())))
+    return OutputNulling(**fields_of(reduction, frame, frame.friend(frame.least_gain())))
 
 
 @failures_raised()
@@ -108,7 +109,7 @@ def v_good(
     *,
     uncertainty: float | None = None,
     balance: bool = True,
-) -> Supremal:
+) -> OutputNulling:
     """V*_g: R* with the deflating subspace of the zeros in the region, by default the stable ones.
 
     A zero too near the boundary to call is put on it. The friend leaves every eigenvalue on the
@@ -117,7 +118,7 @@ def v_good(
     reduction = Reduction.of(system, "v_good", uncertainty, balance)
     frame = reduction.v_good(region := good_region(system, region))
     friend = frame.friend(good_gain(frame, reduction.reachable, region))
-    return Supremal(**fields_of(reduction, frame, friend))
+    return OutputNulling(**fields_of(reduction, frame, friend))
 
 
 def good_gain(frame: Frame, reachable: int, region: Region) -> Array:
