@@ -3,6 +3,7 @@
 With `digits`, the high-precision twin is judged in place of the floating one.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from crosscheck import pencils
@@ -20,9 +21,10 @@ from crosscheck.statespace import poles as modes
 from crosscheck.statespace import realization
 from crosscheck.statespace import zeros as invariant
 from crosscheck.verdicts import Check
+from eigentwin.dispatch import by_subject
 from eigentwin.errors import InputError
 from eigentwin.polynomial.problems import PolynomialProblem
-from eigentwin.problems import Pencil, System, is_descriptor
+from eigentwin.problems import Pencil, System
 
 
 def kronecker(
@@ -58,9 +60,10 @@ def controllability(
     """Prove how the floating controllable subspace and lost modes relate to the exact ones."""
     if digits is not None:
         return check_at_digits("controllability", system, digits, uncertainty)
-    if is_descriptor(system):
-        return descriptor_reach.controllability(system, uncertainty=uncertainty, balance=balance)
-    return reach.controllability(system, uncertainty=uncertainty, balance=balance)
+    operation: Callable[..., Check[Any, Any]] = by_subject(
+        system, reach, descriptor_reach
+    ).controllability
+    return operation(system, uncertainty=uncertainty, balance=balance)
 
 
 def observability(
@@ -73,9 +76,10 @@ def observability(
     """Prove how the floating observable part and lost modes relate to the exact ones."""
     if digits is not None:
         return check_at_digits("observability", system, digits, uncertainty)
-    if is_descriptor(system):
-        return descriptor_reach.observability(system, uncertainty=uncertainty, balance=balance)
-    return reach.observability(system, uncertainty=uncertainty, balance=balance)
+    operation: Callable[..., Check[Any, Any]] = by_subject(
+        system, reach, descriptor_reach
+    ).observability
+    return operation(system, uncertainty=uncertainty, balance=balance)
 
 
 def zeros(
@@ -88,45 +92,37 @@ def zeros(
     """Prove how the floating zeros and their structure relate to the exact ones."""
     if digits is not None:
         return check_at_digits("zeros", system, digits, uncertainty)
-    if isinstance(system, PolynomialProblem):
-        return polynomial_zeros.zeros(system, uncertainty=uncertainty, balance=balance)
-    if is_descriptor(system):
-        return descriptor_zeros.zeros(system, uncertainty=uncertainty, balance=balance)
-    return invariant.zeros(system, uncertainty=uncertainty, balance=balance)
+    operation: Callable[..., Check[Any, Any]] = by_subject(
+        system, invariant, descriptor_zeros, polynomial_zeros
+    ).zeros
+    return operation(system, uncertainty=uncertainty, balance=balance)
 
 
 def poles(
     system: System | PolynomialProblem, *, uncertainty: float | None = None, balance: bool = True
 ) -> Check[Any, Any]:
     """Prove how the floating finite and infinite poles relate to the exact ones."""
-    if isinstance(system, PolynomialProblem):
-        return polynomial_poles.poles(system, uncertainty=uncertainty, balance=balance)
-    if is_descriptor(system):
-        return descriptor_poles.poles(system, uncertainty=uncertainty, balance=balance)
-    return modes.poles(system, uncertainty=uncertainty, balance=balance)
+    operation: Callable[..., Check[Any, Any]] = by_subject(
+        system, modes, descriptor_poles, polynomial_poles
+    ).poles
+    return operation(system, uncertainty=uncertainty, balance=balance)
 
 
 def minimal_realization(
     system: System | PolynomialProblem, *, uncertainty: float | None = None, balance: bool = True
 ) -> Check[Any, Any]:
     """Prove how the floating minimal order and reduced model relate to the exact ones."""
-    if isinstance(system, PolynomialProblem):
-        return polynomial_realization.minimal_realization(
-            system, uncertainty=uncertainty, balance=balance
-        )
-    if is_descriptor(system):
-        return descriptor_realization.minimal_realization(
-            system, uncertainty=uncertainty, balance=balance
-        )
-    return realization.minimal_realization(system, uncertainty=uncertainty, balance=balance)
+    operation: Callable[..., Check[Any, Any]] = by_subject(
+        system, realization, descriptor_realization, polynomial_realization
+    ).minimal_realization
+    return operation(system, uncertainty=uncertainty, balance=balance)
 
 
 def irreducible_realization(
     system: System, *, uncertainty: float | None = None, balance: bool = True
 ) -> Check[Any, Any]:
     """The same for the controllable and observable part, which may keep non-dynamic modes."""
-    if is_descriptor(system):
-        return descriptor_realization.irreducible_realization(
-            system, uncertainty=uncertainty, balance=balance
-        )
-    return realization.minimal_realization(system, uncertainty=uncertainty, balance=balance)
+    operation: Callable[..., Check[Any, Any]] = by_subject(
+        system, realization.minimal_realization, descriptor_realization.irreducible_realization
+    )
+    return operation(system, uncertainty=uncertainty, balance=balance)

@@ -269,10 +269,6 @@ def as_matrix(given: Any, reading: Reading | None) -> Matrix:
     return given
 
 
-def is_descriptor(given: object) -> bool:
-    return isinstance(given, System) and given.has("E")
-
-
 def require_pencil(given: object, operation: str) -> None:
     if not isinstance(given, Pencil):
         raise UnsupportedError(f"{operation} needs a Pencil(E, A), not {type(given).__name__}")

@@ -6,8 +6,9 @@ then that of a nearby problem, and `crosscheck` at the same digits proves how ne
 
 from typing import Any, cast, overload
 
+from eigentwin.dispatch import by_subject
 from eigentwin.polynomial.problems import PolynomialProblem
-from eigentwin.problems import Pencil, System, is_descriptor
+from eigentwin.problems import Pencil, System
 from exact import pencils
 from exact.descriptor import controllability as descriptor_reach
 from exact.descriptor import poles as descriptor_poles
@@ -41,7 +42,8 @@ def controllability(system: System, *, digits: int | None = None) -> object:
     """The controllable subspace, its indices, and the modes that no input moves."""
     if digits is not None:
         return precise.controllability(system, digits)
-    return (descriptor_reach if is_descriptor(system) else reach).controllability(system)
+    twin = by_subject(system, reach, descriptor_reach).controllability
+    return twin(system)
 
 
 @overload
@@ -52,7 +54,8 @@ def observability(system: System, *, digits: int | None = None) -> object:
     """The dual of `controllability`. `basis` is orthogonal to the unobservable subspace."""
     if digits is not None:
         return precise.observability(system, digits)
-    return (descriptor_reach if is_descriptor(system) else reach).observability(system)
+    twin = by_subject(system, reach, descriptor_reach).observability
+    return twin(system)
 
 
 @overload
@@ -63,31 +66,27 @@ def zeros(system: System | PolynomialProblem, *, digits: int | None = None) -> o
     """The finite and infinite zeros, the normal rank and the minimal indices."""
     if digits is not None:
         return precise.zeros(cast(System, system), digits)
-    if isinstance(system, PolynomialProblem):
-        return polynomial_zeros.zeros(system)
-    return (descriptor_zeros if is_descriptor(system) else invariant).zeros(system)
+    twin = by_subject(system, invariant, descriptor_zeros, polynomial_zeros).zeros
+    return twin(system)
 
 
 def poles(system: System | PolynomialProblem) -> Any:
     """The finite and infinite poles, hidden modes included."""
-    if isinstance(system, PolynomialProblem):
-        return polynomial_poles.poles(system)
-    if is_descriptor(system):
-        return descriptor_poles.poles(system)
-    return modes.poles(system)
+    twin = by_subject(system, modes, descriptor_poles, polynomial_poles).poles
+    return twin(system)
 
 
 def minimal_realization(system: System | PolynomialProblem) -> Any:
     """A system of the least order with the same transfer matrix."""
-    if isinstance(system, PolynomialProblem):
-        return polynomial_realization.minimal_realization(system)
-    if is_descriptor(system):
-        return descriptor_realization.minimal_realization(system)
-    return realization.minimal_realization(system)
+    twin = by_subject(
+        system, realization, descriptor_realization, polynomial_realization
+    ).minimal_realization
+    return twin(system)
 
 
 def irreducible_realization(system: System) -> Any:
     """The controllable and observable part. With E it may keep non-dynamic modes."""
-    if is_descriptor(system):
-        return descriptor_realization.irreducible_realization(system)
-    return realization.minimal_realization(system)
+    twin = by_subject(
+        system, realization.minimal_realization, descriptor_realization.irreducible_realization
+    )
+    return twin(system)
