@@ -23,8 +23,17 @@ _DIGITS = mpmath.mp.clone()
 _DIGITS.dps = 300
 
 
-def _is_zero(matrix: Any) -> bool:
-    return not any(matrix.expand())
+def _is_similar(A: Any, form: Any) -> bool:
+    T, F = map(in_roots, (form.T, form.A))
+    return not any((A * T - T * F).expand()) and _is_invertible(T)
+
+
+def in_roots(matrix: Any) -> Any:
+    """Real and imaginary parts in terms of conjugate roots, in which `expand` decides."""
+    import sympy
+
+    matrix = matrix.replace(sympy.re, lambda x: (x + x.conjugate()) / 2)
+    return matrix.replace(sympy.im, lambda x: (x.conjugate() - x) * sympy.I / 2)
 
 
 def _numeric(matrix: Any) -> Any:
@@ -51,7 +60,7 @@ def jordan_forms_truth(case: Case[Matrix]) -> float:
     forms += [result.real_jordan_form] if len(data[0].parts) == 1 else []
     return exactly(
         has_spectrum(result, case.planted),
-        *(_is_zero(A * form.T - form.T * form.A) and _is_invertible(form.T) for form in forms),
+        *(_is_similar(A, form) for form in forms),
     )
 
 

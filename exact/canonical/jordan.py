@@ -64,9 +64,8 @@ class Jordan(HasSpectrum):
                 columns += each.chains
             elif imag[0] > 0:
                 blocks += [_real_block(each.root, size) for size in each.blocks]
-                chains = self._chains.at(each)
-                parts = _parts(*(chains.to_sympy(z) for z in (each.root, each.root.conjugate())))
-                columns += [part[:, k] for k in range(sum(each.blocks)) for part in parts]
+                vectors = [chain[:, k] for chain in each.chains for k in range(chain.cols)]
+                columns += [part for vector in vectors for part in _parts(vector)]
         return self._form(blocks, columns)
 
     @cached_property
@@ -81,14 +80,20 @@ class Jordan(HasSpectrum):
         return SimilarForm(direct_sum(blocks), joined(len(self.values), columns))
 
 
-def _parts(value: Any, conjugate: Any) -> tuple[Any, Any]:
+def _parts(matrix: Any) -> list[Any]:
+    """The real and imaginary parts. Those of a `Root` stay as re(...) and im(...)."""
     import sympy
 
-    return ((value + conjugate) / 2).expand(), ((conjugate - value) * sympy.I / 2).expand()
+    from exact.canonical.numbers import Root
+
+    return [
+        matrix.applyfunc(lambda x, part=part: part(x, evaluate=not x.has(Root)))
+        for part in (sympy.re, sympy.im)
+    ]
 
 
 def _real_block(root: Any, size: int) -> Any:
-    real, imag = _parts(root, root.conjugate())
+    real, imag = (part[0] for part in _parts(root * shift(1, 1)))
     rotation = real * shift(2, 2) + imag * (shift(2, 2, 1) - shift(2, 2, -1))
     return direct_sum([rotation] * size) + shift(2 * size, 2 * size, 2)
 

@@ -71,7 +71,9 @@ class Root(sympy.AtomicExpr):  # type: ignore[misc]
     def _eval_evalf(self, bits: int) -> Any:
         box = refine_root(self._factor, self._isolated, bits + 8)
         real, imag = (
-            0 if lower <= 0 <= upper else sympy.Float(sympy.Rational(lower), precision=bits)
+            0
+            if lower <= 0 <= upper
+            else sympy.Float(sympy.Rational((lower + upper) / 2), precision=bits)
             for lower, upper in (box.real, box.imag)
         )
         return real + sympy.I * imag

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from sympy.matrices.normalforms import invariant_factors
 
 import exact
+from crosscheck.claims.canonical import in_roots
 from eigentwin import InputError, Pencil, UnsupportedError
 from exact.canonical.jordan import jordan
 from tests.planted import Blocks, direct_sum, pencil_with, seeds, small_integers, unimodular
@@ -49,7 +50,8 @@ def assert_independent(matrix):
 
 def assert_similar(A, form):
     assert form.T.shape == A.shape
-    assert_zero(A * form.T - form.T * form.A)
+    T, F = in_roots(form.T), in_roots(form.A)
+    assert_zero(A * T - T * F)
     assert_independent(form.T)
 
 
@@ -67,7 +69,7 @@ def test_real_forms_satisfy_their_identities(divisors, seed):
     for form in (result.jordan_form, result.real_jordan_form, result.frobenius_form):
         assert_similar(symbolic(A), form)
     real = result.real_jordan_form
-    assert_zero(real.A.row_join(real.T) - real.A.row_join(real.T).conjugate())
+    assert all(x.is_real for x in real.A.row_join(real.T).evalf())
     assert all(x.is_Rational for x in result.frobenius_form.T)
     assert np.allclose(
         np.array(result.jordan_form.A.diagonal() if len(A) else [], complex), result.values
