@@ -193,7 +193,7 @@ class System(Problem):
 
     def arguments(self) -> dict[str, Any]:
         matrices = {name: rows for name, rows in super().arguments().items() if self.has(name)}
-        if self.n and not self.m * self.p:
+        if self.n and not self.m * self.p and matrices.keys() & {"B", "C"}:
             del matrices["D"]
         return matrices | ({"dt": self._dt} if self._dt else {})
 
