@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,17 @@ from eigentwin.problems import Matrix, Pencil, System
 
 AnyProblem = System | Pencil | Matrix | PolynomialMatrix | TransferMatrix | PolynomialSystem
 
-_READERS: Mapping[str, Callable[[bytes], dict[str, Any]]] = {
+_Readers = Mapping[str, Callable[..., dict[str, Any]]]
+_READERS: _Readers = {
     ".json": read_json,
     ".npz": read_npz,
     ".mat": read_mat,
+}
+
+# Poles are read apart from the model, so that a stray variable of that name cannot spoil `load`.
+_POLE_READERS = {
+    suffix: reader if reader is read_json else partial(reader, models=[["poles"]])
+    for suffix, reader in _READERS.items()
 }
 
 
@@ -35,13 +43,21 @@ def load(path: str | os.PathLike[str], *, reading: Reading | None = None) -> Any
         raise type(error)(f"{printable(str(file))}: {error}") from None
 
 
+def load_poles(path: str | os.PathLike[str]) -> Any:
+    """The variable `poles` of a file, not yet validated, or None if it has none."""
+    try:
+        return _variables(Path(path), _POLE_READERS).get("poles")
+    except InputError as error:
+        raise type(error)(f"{printable(str(path))}: {error}") from None
+
+
 def printable(name: str) -> str:
     """A name with its control characters escaped, so that it cannot drive a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in name)
 
 
-def _variables(file: Path) -> dict[str, Any]:
-    reader = _READERS.get(file.suffix.lower())
+def _variables(file: Path, readers: _Readers = _READERS) -> dict[str, Any]:
+    reader = readers.get(file.suffix.lower())
     try:
         if file.is_dir():
             raise FileError("this is a folder, not a file")

@@ -19,17 +19,18 @@ _NUMERIC_CLASSES = range(5, 16)
 _NUMERIC_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}
 
 _STACKS = ("coefficients", *"TUVW")
+_Models = Sequence[Sequence[str]]
 _MODELS = ("ABCDE", "abcde", ("coefficients",), ("num", "den"), "TUVW")
 
 
-def read_npz(content: bytes) -> dict[str, Any]:
+def read_npz(content: bytes, models: _Models = _MODELS) -> dict[str, Any]:
     if not content.startswith(b"PK"):
         raise FileError("not a .npz file, which is a zip archive")
     with _damage_reported(".npz"), np.load(io.BytesIO(content), allow_pickle=False) as archive:
-        return _pick(archive.files, archive.__getitem__, ".npz")
+        return _pick(archive.files, archive.__getitem__, ".npz", models)
 
 
-def read_mat(content: bytes) -> dict[str, Any]:
+def read_mat(content: bytes, models: _Models = _MODELS) -> dict[str, Any]:
     from scipy.io import matlab
 
     def variable(name: str) -> Any:
@@ -51,7 +52,7 @@ def read_mat(content: bytes) -> dict[str, Any]:
             sources = {name: single.getvalue() for name, single in singles}
         else:
             sources = {name: content for name, _, _ in matlab.whosmat(io.BytesIO(content))}
-        return _pick(list(sources), variable, ".mat")
+        return _pick(list(sources), variable, ".mat", models)
 
 
 def _holds_numbers(single: bytes) -> bool:
@@ -81,10 +82,12 @@ def _check_sparse(matrix: Any) -> None:
     matrix.check_format(full_check=True)
 
 
-def _pick(names: Sequence[str], read: Callable[[str], Any], suffix: str) -> dict[str, Any]:
+def _pick(
+    names: Sequence[str], read: Callable[[str], Any], suffix: str, models: _Models
+) -> dict[str, Any]:
     """Read the model's variables only. The others map to None, to be listed in an error."""
     # A workspace often holds a stray d or T, so a name counts only beside its model's first.
-    model: Sequence[str] = next((each for each in _MODELS if each[0] in names), ())
+    model: Sequence[str] = next((each for each in models if each[0] in names), ())
     keys = {name: name.upper() if len(name) == 1 else name for name in model}
     keys |= {"Ts": "dt", "dt": "dt"}
     variables: dict[str, Any] = dict.fromkeys(names)
