@@ -116,10 +116,10 @@ def verify_linearization(
         E, A = (Z.matrix.T.solve((Q.matrix @ enclose(x)).T).T for x in (witness.E, witness.A))
     except ZeroDivisionError:
         raise NoWitnessError("a transformation is not provably invertible") from None
-    return relative(_mapped_back(data, E, A, change * Q.greatest / Z.least), data.row)
+    return relative(mapped_back(data, E, A, change * Q.greatest / Z.least), data.row)
 
 
-def _mapped_back(data: ScaledMatrix, E: Balls, A: Balls, slack: Fraction) -> Fraction:
+def mapped_back(data: ScaledMatrix, E: Balls, A: Balls, slack: Fraction) -> Fraction:
     """Bound ‖M·Λ − P‖ for every pencil [M; K] = λE − (A + Δ) with ‖Δ‖ ≤ slack.
 
     A polynomial is the row of its coefficients, so the data's Λ is the identity.

@@ -56,6 +56,9 @@ class _Verified:
         self.scalings.append(case.scaling)
         return found
 
+    def stop_balancing(self) -> None:
+        self._balanced = False
+
     def _next(self, *fields: str) -> Any:
         found = next(self._stages, None)
         require(all(hasattr(found, name) for name in fields), "a stage of the answer is missing")

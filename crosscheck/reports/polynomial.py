@@ -11,13 +11,9 @@ from crosscheck.suite import AnyCheck
 
 def remarks(checks: Mapping[str, AnyCheck]) -> dict[str, str]:
     """A row for the errors that do not refer to the user's own coefficients."""
-    labels = [
-        SUBJECTS[name].label if name in SUBJECTS else name.replace("_", " ")
-        for name, check in checks.items()
-        if getattr(check.floating, "measured_on", "")
-    ]
-    text = f"For {', '.join(labels)}: proved on a rewriting of the problem, not its coefficients."
-    return {"errors": f"{text} --json says which."} if labels else {}
+    if not any(getattr(check.floating, "measured_on", "") for check in checks.values()):
+        return {}
+    return {"errors": "Some refer to a realization, not the coefficients; see --json."}
 
 
 def _poles(result: Any) -> str:

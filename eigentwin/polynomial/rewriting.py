@@ -1,6 +1,7 @@
 """One kind of problem written as another. Nothing is rounded on the way."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
@@ -79,12 +80,15 @@ def pole_matrices(system: PolynomialSystem) -> list[PolynomialMatrix]:
     return [denominator, _matrix(rows, system.reading)]
 
 
-def _as_polynomial_system(problem: Problem) -> PolynomialSystem:
+def as_polynomial_system(problem: Problem) -> PolynomialSystem:
     """A polynomial system with the problem's transfer matrix."""
     if isinstance(problem, PolynomialSystem):
         return problem
     if isinstance(problem, TransferMatrix):
         return partial_fractions(problem)
+    if isinstance(problem, System):
+        T, (B, C, D) = _pencil_terms(problem), map(problem.entries, "BCD")
+        return PolynomialSystem(T, B, C, D, problem.dt, reading=problem.reading)
     W = as_polynomial_matrix(problem).terms("coefficients")
     p, m = W[0].shape
     return PolynomialSystem(
@@ -92,18 +96,14 @@ def _as_polynomial_system(problem: Problem) -> PolynomialSystem:
     )
 
 
-def with_scaled_ports(
-    system: System, rows: Sequence[int], columns: Sequence[int]
-) -> PolynomialSystem:
+def with_scaled_ports(system: System, rows: Sequence[int], columns: Sequence[int]) -> System:
     """The system with its outputs and inputs scaled by the last of these powers of two."""
-    states, outputs, inputs = (
-        [0] * system.n,
-        rows[len(rows) - system.p :],
-        columns[len(columns) - system.m :],
-    )
+    states = [0] * system.n
+    outputs, inputs = rows[len(rows) - system.p :], columns[len(columns) - system.m :]
     sides = {"B": (states, inputs), "C": (outputs, states), "D": (outputs, inputs)}
     B, C, D = (scaled(system.entries(name), system.reading, *sides[name]) for name in sides)
-    return PolynomialSystem(_pencil_terms(system), B, C, D, system.dt, reading=system.reading)
+    E = system.entries("E") if system.has("E") else None
+    return System(system.entries("A"), B, C, D, E, system.dt, reading=system.reading)
 
 
 def as_system(problem: Problem) -> System:
@@ -114,7 +114,7 @@ def as_system(problem: Problem) -> System:
     """
     if isinstance(problem, System):
         return problem
-    system = _as_polynomial_system(problem)
+    system = as_polynomial_system(problem)
     T, U, V, W = map(system.terms, "TUVW")
     n, m, links = system.n, system.shape[1], max(len(T) - 1, len(V))
     *lower, leading = padded(T, links)
@@ -130,29 +130,22 @@ def as_system(problem: Problem) -> System:
         E = joined([[E, Entries.zeros(states, powers)], [beneath, _eye(powers, powers, -m)]])
         A, C = joined([[A, B], [beneath, _eye(powers, powers)]]), joined([[C, D]])
         B, D = Entries(-np.eye(states + powers, m, -states)), Entries.zeros(*system.shape)
-    sizes = _chain(system, "T", links, n) + (_chain(system, "UW", degree + 1, m) if degree else [])
+    equations, sizes = _exponents(system, links, degree + 1 if degree else 0)
     inverse, reading = [-size for size in sizes], system.reading
-    A, E = (scaled(each, reading, sizes, inverse) for each in (A, E))
-    B, C = scaled(B, reading, sizes, [0] * m), scaled(C, reading, [0] * C.shape[0], inverse)
+    A, E = (scaled(each, reading, equations, inverse) for each in (A, E))
+    B, C = scaled(B, reading, equations, [0] * m), scaled(C, reading, [0] * C.shape[0], inverse)
     return System(A, B, C, D, E, system.dt, reading=reading)
 
 
-def _chain(system: PolynomialSystem, names: str, length: int, width: int) -> list[int]:
-    """The exponents of x, λx, … for the x that these polynomials act on."""
-    if length == 1:
-        return [0] * width
-    terms = [system.exact_terms(name) for name in names]
-    levels = [
-        level(
-            x
-            for each in terms
-            for term in each[k : k + 1]
-            for x in (*term.real, *(term.imag or ()))
-        )
-        for k in range(max(length, *map(len, terms)))
-    ]
-    exponents = grading(levels)[:length]
-    return [each - exponents[-1 if names == "T" else 0] for each in exponents for _ in range(width)]
+def _exponents(system: PolynomialSystem, links: int, powers: int) -> tuple[list[int], list[int]]:
+    """Powers of two for the equations and the states, which bring T to the size of the chains."""
+    T, U, W = ([level([*x.real, *(x.imag or ())]) for x in system.exact_terms(k)] for k in "TUW")
+    inputs = [max((x for x in pair if x is not None), default=None) for pair in zip_longest(U, W)]
+    own, given = grading(T + [None] * (links - len(T)))[:links], grading(inputs)[:powers]
+    states = [size - own[-1] for size in own for _ in range(system.n)]
+    chain = [size - given[0] for size in given for _ in range(system.shape[1])]
+    lowered = [-grading([T[-1], 0])[0]] * system.n
+    return states[: len(states) - system.n] + lowered + chain, states + chain
 
 
 def _matrix(rows: list[list[Terms]], reading: Reading) -> PolynomialMatrix:

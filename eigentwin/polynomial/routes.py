@@ -12,6 +12,7 @@ from eigentwin.entries import Array
 from eigentwin.polynomial.problems import PolynomialMatrix, PolynomialSystem, TransferMatrix
 from eigentwin.polynomial.rewriting import (
     as_polynomial_matrix,
+    as_polynomial_system,
     as_system,
     pole_matrices,
     require_full_rank,
@@ -42,6 +43,9 @@ class Stages(Protocol):
     def of_system(self, operation: str, system: System) -> Any:
         """The result of `minimal_realization`, `zeros` or `poles`."""
 
+    def stop_balancing(self) -> None:
+        """Take the data of all later stages in its own scaling."""
+
 
 Route = Callable[[Stages, Problem], Fields]
 
@@ -60,10 +64,10 @@ def zeros(stages: Stages, problem: Problem) -> Fields:
         found = stages.of_matrix(as_polynomial_matrix(problem))
         states = problem.n if isinstance(problem, PolynomialSystem) else 0
         return found.structure.zeros_fields(states) | {"values": found.values}
-    model = _minimal(stages, problem).system
-    if fraction := _lowest_terms(stages, problem, model):
+    minimal = _minimal(stages, problem)
+    if fraction := _lowest_terms(stages, problem, minimal.system):
         return fraction.structure.zeros_fields(0) | {"values": fraction.top.values}
-    return _picked(stages.of_system("zeros", model), *_ZEROS) | _ON_MODEL
+    return _picked(stages.of_system("zeros", _scaled_model(stages, minimal)), *_ZEROS) | _ON_MODEL
 
 
 def poles(stages: Stages, problem: Problem) -> Fields:
@@ -75,7 +79,7 @@ def poles(stages: Stages, problem: Problem) -> Fields:
     if not isinstance(problem, TransferMatrix):
         structure = stages.of_matrix(as_polynomial_matrix(problem)).structure
         return _poles(sorted_values([]), structure.infinite_pole_orders)
-    model = _minimal(stages, problem).system
+    model = _scaled_model(stages, _minimal(stages, problem))
     return _picked(stages.of_system("poles", model), *_ZEROS[:3]) | _ON_MODEL
 
 
@@ -92,7 +96,7 @@ def smith_mcmillan(stages: Stages, problem: Problem) -> Fields:
     minimal = _minimal(stages, problem)
     if fraction := _lowest_terms(stages, problem, minimal.system, blocks=True):
         return _form(fraction.structure, fraction.top.eigenvalues, fraction.bottom.eigenvalues)
-    model = with_scaled_ports(minimal.system, minimal.scaling.rows, minimal.scaling.columns)
+    model = as_polynomial_system(_scaled_model(stages, minimal))
     above = stages.of_matrix(as_polynomial_matrix(model), blocks=True)
     below = _regular(stages, pole_matrices(model)[0], blocks=True)
     return (
@@ -133,6 +137,12 @@ def _lowest_terms(
 
 def _minimal(stages: Stages, problem: Problem) -> Any:
     return stages.of_system("minimal_realization", as_system(problem))
+
+
+def _scaled_model(stages: Stages, minimal: Any) -> System:
+    """The model stays in the scaling that it was found in. A new one would magnify its noise."""
+    stages.stop_balancing()
+    return with_scaled_ports(minimal.system, minimal.scaling.rows, minimal.scaling.columns)
 
 
 def _poles(values: Array, orders: tuple[int, ...]) -> Fields:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -141,6 +141,10 @@ def linearized(
             break
     if structure is None:
         raise AlgorithmError("the companion pencil lost its form; try a smaller uncertainty")
+    unit = f", in units of 2^{scaling.variable}" if scaling.variable else ""
+    log[len(found.decisions) :] = [
+        replace(x, stage=x.stage + unit) for x in log[len(found.decisions) :]
+    ]
     spectrum = (
         witness.spectrum if isinstance(witness, Clustered) else [(z, (1,)) for z in found.values]
     )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from eigentwin.budget import budget_for
+from eigentwin.errors import AlgorithmError, UnsupportedError
 from eigentwin.polynomial.problems import PolynomialMatrix, PolynomialSystem
 from eigentwin.polynomial.rewriting import pole_matrices, require_full_rank
 from eigentwin.polynomial.routes import Fields, Route
@@ -30,6 +31,10 @@ _WITHOUT_AND_WITH_E: Mapping[str, tuple[Any, Any]] = {
     "poles": (poles.poles, descriptor_poles.poles),
     "zeros": (zeros.zeros, descriptor_zeros.zeros),
 }
+_LOST = (
+    "floating point failed on this data: the coefficients differ so much in size that a regular"
+    " pencil made from them looks singular"
+)
 
 
 @record
@@ -52,7 +57,12 @@ def followed(route: Route, problem: Problem, uncertainty: float | None, balance:
     if isinstance(problem, PolynomialSystem):
         T = linearized(pole_matrices(problem)[0], stages.budget, stages.balanced)
         require_full_rank(problem.n, T.structure.normal_rank, " within the budget")
-    fields = route(stages, problem)
+    try:
+        fields = route(stages, problem)
+    except UnsupportedError:
+        raise AlgorithmError(_LOST) from None
+    if fields.get("normal_rank", 0) < 0:
+        raise AlgorithmError(_LOST)
     decisions = tuple(each for stage in stages.done for each in stage.decisions)
     kept = {
         "decisions": decisions,
@@ -65,7 +75,7 @@ def followed(route: Route, problem: Problem, uncertainty: float | None, balance:
 class _Computed:
     def __init__(self, budget: float, uncertainty: float | None, balance: bool) -> None:
         self.budget, self.balanced = budget, is_balanced(balance, uncertainty)
-        self._options = {"uncertainty": uncertainty, "balance": balance}
+        self._uncertainty = uncertainty
         self.done: list[Any] = []
 
     def of_matrix(self, matrix: PolynomialMatrix, *, blocks: bool = False) -> Linearization:
@@ -73,11 +83,15 @@ class _Computed:
         return found
 
     def of_system(self, operation: str, system: System) -> Any:
-        found = _WITHOUT_AND_WITH_E[operation][system.has("E")](system, **self._options)
+        twin = _WITHOUT_AND_WITH_E[operation][system.has("E")]
+        found = twin(system, uncertainty=self._uncertainty, balance=self.balanced)
         if operation == "minimal_realization" and found.order == system.n and not system.has("E"):
             found = _unmixed(system, found)
         self.done.append(found)
         return found
+
+    def stop_balancing(self) -> None:
+        self.balanced = False
 
 
 def _unmixed(system: System, found: realization.Realization) -> realization.Realization:
