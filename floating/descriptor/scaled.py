@@ -7,7 +7,7 @@ import numpy as np
 
 from eigentwin.entries import Array
 from eigentwin.problems import System
-from floating.balancing import Scaling, pencil_scaling
+from floating.balancing import Scaling, binary_exponents, hides_entries, pencil_scaling
 from floating.statespace.scaled import Part, ScaledSystem, compound
 
 
@@ -37,4 +37,21 @@ class ScaledDescriptor(ScaledSystem):
 
 
 def _scaling(padded: Array, given: Array, n: int) -> Scaling:
-    return pencil_scaling(padded, given)
+    """Balance λE − A, bring the inputs and outputs to the level of A, and balance the whole.
+
+    Taken as one pencil from the start, a large gain would make all of A look small beside E.
+    """
+    states, sizes = pencil_scaling(padded[:n, :n], given[:n, :n]), binary_exponents(given)
+    rows, columns = np.zeros(len(sizes)), np.zeros(sizes.shape[1])
+    rows[:n], columns[:n] = states.rows, states.columns
+    even = sizes + rows[:, None] + columns
+    if np.isfinite(level := even[:n, :n].max(initial=-np.inf)):
+        for exponents, block in ((columns[n:], even[:n, n:].T), (rows[n:], even[n:, :n])):
+            largest = block.max(axis=1)
+            exponents[:] = np.where(np.isfinite(largest), level - largest, 0)
+    both = sizes, binary_exponents(padded)
+    while any(hides_entries(each, each + rows[:, None] + columns) for each in both):
+        rows, columns = np.trunc(rows * 0.75), np.trunc(columns * 0.75)
+    first = Scaling.of(rows, columns)
+    rest = pencil_scaling(first.apply(padded), first.apply(given))
+    return Scaling.of(rows + rest.rows, columns + rest.columns)
