@@ -10,6 +10,11 @@ from crosscheck.dispatch import (
     poles,
     zeros,
 )
+from crosscheck.geometric.chains import bottom_up_chains, top_down_chains, zero_chains
+from crosscheck.geometric.decoupling import decouple_disturbance
+from crosscheck.geometric.friends import friends
+from crosscheck.geometric.precise import v_star
+from crosscheck.geometric.subspaces import r_star, s_star, v_good
 from crosscheck.matrices import rank
 from crosscheck.polynomial.bases import minimal_basis
 from crosscheck.polynomial.smith import smith, smith_mcmillan
@@ -23,9 +28,12 @@ from crosscheck.verdicts import Check, Verdict
 __all__ = [
     "Check",
     "Verdict",
+    "bottom_up_chains",
     "cascade_factorization",
     "controllability",
+    "decouple_disturbance",
     "decoupling_zeros",
+    "friends",
     "inverse",
     "irreducible_realization",
     "jordan",
@@ -36,10 +44,16 @@ __all__ = [
     "observability",
     "pole_directions",
     "poles",
+    "r_star",
     "rank",
+    "s_star",
     "smith",
     "smith_mcmillan",
+    "top_down_chains",
     "transmission_zeros",
+    "v_good",
+    "v_star",
+    "zero_chains",
     "zero_directions",
     "zeros",
 ]

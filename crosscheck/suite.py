@@ -37,7 +37,7 @@ def operations_for(problem: Problem) -> list[str]:
     is_plain = "zeros" in names and not problem.has("E")
     if is_plain and exact.minimal_realization(problem).order < problem.n:
         names.append("transmission_zeros")
-    return names
+    return names + ["v_star", "r_star"] * is_plain
 
 
 def run_check(name: str, problem: Problem, uncertainty: float | None, balance: bool) -> AnyCheck:

@@ -8,6 +8,7 @@ from eigentwin.errors import (
     UnsupportedError,
 )
 from eigentwin.files import load
+from eigentwin.geometric.regions import Region
 from eigentwin.polynomial.problems import PolynomialMatrix, PolynomialSystem, TransferMatrix
 from eigentwin.problems import Matrix, Pencil, System
 
@@ -20,6 +21,7 @@ __all__ = [
     "Pencil",
     "PolynomialMatrix",
     "PolynomialSystem",
+    "Region",
     "System",
     "TransferMatrix",
     "UnsupportedError",

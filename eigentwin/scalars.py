@@ -40,6 +40,10 @@ def parse_scalar(value: object, *, round_text: bool) -> tuple[Part, Part]:
         return Fraction(int(value.numerator), int(value.denominator)), 0.0
     if isinstance(value, float | complex | np.inexact):
         return _binary_part(value.real), _binary_part(value.imag)
+    parts = value.as_real_imag() if hasattr(value, "as_real_imag") else ()  # SymPy's 1 + I/2
+    if parts and all(isinstance(part, numbers.Rational) for part in parts):
+        real, imag = (Fraction(int(part.numerator), int(part.denominator)) for part in parts)
+        return real, imag
     raise InputError(f"is {excerpt(value)}, which is not a number")
 
 

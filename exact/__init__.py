@@ -10,6 +10,12 @@ from exact.dispatch import (
     poles,
     zeros,
 )
+from exact.geometric.chains import bottom_up_chains, top_down_chains, zero_chains
+from exact.geometric.decoupling import decouple_disturbance
+from exact.geometric.friends import friends
+from exact.geometric.precise import v_star
+from exact.geometric.subspaces import r_star, s_star
+from exact.geometric.zeros import v_good
 from exact.matrices import rank
 from exact.placement.place import place
 from exact.polynomial.bases import minimal_basis
@@ -22,9 +28,12 @@ from exact.statespace.kalman import kalman_decomposition
 from exact.statespace.zero_kinds import decoupling_zeros, transmission_zeros
 
 __all__ = [
+    "bottom_up_chains",
     "cascade_factorization",
     "controllability",
+    "decouple_disturbance",
     "decoupling_zeros",
+    "friends",
     "inverse",
     "irreducible_realization",
     "jordan",
@@ -36,11 +45,17 @@ __all__ = [
     "place",
     "pole_directions",
     "poles",
+    "r_star",
     "rank",
+    "s_star",
     "smith",
     "smith_mcmillan",
+    "top_down_chains",
     "transfer_matrix",
     "transmission_zeros",
+    "v_good",
+    "v_star",
+    "zero_chains",
     "zero_directions",
     "zeros",
 ]

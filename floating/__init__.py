@@ -9,6 +9,10 @@ from floating.dispatch import (
     poles,
     zeros,
 )
+from floating.geometric.chains import bottom_up_chains, top_down_chains, zero_chains
+from floating.geometric.decoupling import decouple_disturbance
+from floating.geometric.friends import friends
+from floating.geometric.subspaces import r_star, s_star, v_good, v_star
 from floating.matrices import rank
 from floating.pencils import kronecker
 from floating.placement.place import place
@@ -21,9 +25,12 @@ from floating.statespace.kalman import kalman_decomposition
 from floating.statespace.zero_kinds import decoupling_zeros, transmission_zeros
 
 __all__ = [
+    "bottom_up_chains",
     "cascade_factorization",
     "controllability",
+    "decouple_disturbance",
     "decoupling_zeros",
+    "friends",
     "inverse",
     "irreducible_realization",
     "jordan",
@@ -35,10 +42,16 @@ __all__ = [
     "place",
     "pole_directions",
     "poles",
+    "r_star",
     "rank",
+    "s_star",
     "smith",
     "smith_mcmillan",
+    "top_down_chains",
     "transmission_zeros",
+    "v_good",
+    "v_star",
+    "zero_chains",
     "zero_directions",
     "zeros",
 ]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscheck.reports.geometric import conditions
 from crosscheck.reports.kalman import kalman_sizes
 from crosscheck.suite import AnyCheck
 from eigentwin.polynomial.problems import PolynomialProblem
@@ -22,6 +23,8 @@ def as_document(problem: Problem, checks: Mapping[str, AnyCheck]) -> dict[str, A
     elif isinstance(problem, Matrix | Pencil | PolynomialProblem):
         about["shape"] = list(problem.shape)
     entries = {name: _plain(_entry(check)) for name, check in checks.items()}
+    for name, condition in conditions(checks).items():
+        entries[name]["restricted_condition"] = _plain(condition)
     document = {"format": FORMAT, "problem": about, "checks": entries}
     sizes = kalman_sizes(problem, checks)
     return document | ({"kalman_sizes": sizes._asdict()} if sizes else {})

@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from crosscheck.reports import kalman, polynomial
+from crosscheck.reports import geometric, kalman, polynomial
 from crosscheck.reports.phrases import upper_bound
 from crosscheck.reports.wording import SUBJECTS, advice
 from crosscheck.suite import AnyCheck
@@ -21,7 +21,9 @@ def print_report(title: str, problem: Problem, checks: Mapping[str, AnyCheck]) -
     console.width = max(console.width, 80)  # a narrower table would cut digits off
     console.print(f"{title}: {problem}", soft_wrap=True)
     console.print(_conditions(problem, checks))
-    remarks = kalman.remarks(problem, checks) | polynomial.remarks(checks)
+    remarks = (
+        kalman.remarks(problem, checks) | polynomial.remarks(checks) | geometric.remarks(checks)
+    )
     for table in (_verdicts(checks), _details(checks, remarks)):
         if table.row_count:
             console.print()

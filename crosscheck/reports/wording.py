@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from crosscheck.reports import canonical, descriptor, kalman, polynomial
+from crosscheck.reports import canonical, descriptor, geometric, kalman, polynomial
 from crosscheck.reports.phrases import Subject, finite_values, listed, singular_part, value_list
 from crosscheck.suite import AnyCheck
 from crosscheck.verdicts import Verdict
@@ -60,5 +60,6 @@ SUBJECTS: Mapping[str, Subject] = {
     "observability": Subject("observable", "dimension", _split("observable", "detectable")),
     "zeros": Subject("zeros", "count", _zeros),
     **kalman.SUBJECTS,
+    **geometric.SUBJECTS,
     **polynomial.SUBJECTS,
 }

@@ -1,6 +1,7 @@
 """Hypothesis strategies that draw a structure first and then disguise it."""
 
 from crosscheck.strategies.cases import Case, Planted
+from crosscheck.strategies.descriptor import descriptor_systems
 from crosscheck.strategies.matrices import matrices
 from crosscheck.strategies.pencils import pencils
 from crosscheck.strategies.polynomial import (
@@ -13,6 +14,7 @@ from crosscheck.strategies.statespace import systems
 __all__ = [
     "Case",
     "Planted",
+    "descriptor_systems",
     "matrices",
     "pencils",
     "polynomial_matrices",

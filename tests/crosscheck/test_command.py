@@ -41,7 +41,7 @@ def test_the_example_defeats_the_usual_rank_test(check):
     assert checks["zeros"]["exact"]["values"] == [[-30 / 1e-3, 0], [0, 0]]
     assert checks["transmission_zeros"]["exact"]["values"] == [[-30 / 1e-3, 0]]
     assert document["kalman_sizes"]["minimal"] == 5
-    assert len(checks) == 6
+    assert len(checks) == 8
     for each in checks.values():
         assert (each["verdict"], each["agrees"]) == ("confirmed", True)
         assert each["backward_error"] <= each["budget"]
@@ -110,6 +110,6 @@ def test_as_a_process_on_an_ascii_console_without_heavy_imports():
     command = [sys.executable, "-X", "importtime", "-m", "crosscheck", "check", SERVO]
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     run = subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
-    assert run.stdout.count("confirmed") == 6
+    assert run.stdout.count("confirmed") == 8
     assert "sympy" not in run.stderr
     assert "hypothesis" not in run.stderr
