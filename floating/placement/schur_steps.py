@@ -113,14 +113,16 @@ class Solutions:
         for _ in range(_REFINEMENTS):
             before = self._upright(solution)
             solution = self._refined(before)
-            x = solution[: self._size]
-            if frobenius_norm(x - before[: self._size]) <= frobenius_norm(x.imag) / 8:
+            short = solution[: self._size].imag
+            if frobenius_norm(short - before[: self._size].imag) <= frobenius_norm(short) / 8:
                 break
+        else:
+            return
         solution = self._upright(self._upright(solution))
         columns = np.column_stack([solution.real, solution.imag])
         a, b = map(frobenius_norm, columns[: self._size].T)
-        if b:
-            x, v = np.split(columns / [a, b], [self._size])
+        x, v = np.split(columns / [a, b or 1], [self._size])
+        if b and abs(x[:, 0] @ x[:, 1]) < _NEGLIGIBLE:
             block = [[pole.real, pole.imag * a / b], [-pole.imag * b / a, pole.real]]
             yield Step(x, v, np.array(block))
 
