@@ -1,12 +1,14 @@
 """The operations that have more than one implementation, and the choice between them.
 
-With `digits`, the high-precision twin is judged in place of the floating one.
+With `digits`, the high-precision twin is judged in place of the floating one. With `answer`,
+someone else's is, and `printed` says how many significant digits it was printed to.
 """
 
 from collections.abc import Callable
 from typing import Any
 
 from crosscheck import pencils
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.canonical.kronecker import kronecker_with_blocks
 from crosscheck.descriptor import controllability as descriptor_reach
 from crosscheck.descriptor import poles as descriptor_poles
@@ -30,6 +32,8 @@ from eigentwin.problems import Pencil, System
 def kronecker(
     pencil: Pencil,
     *,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
     digits: int | None = None,
@@ -39,6 +43,8 @@ def kronecker(
 
     With `jordan`, the verdict also covers the finite Jordan blocks, their chains and `block_form`.
     """
+    if is_audit(answer, printed, digits):
+        return check_answer("kronecker", pencil, answer, printed, uncertainty, jordan=jordan)
     if jordan and digits is not None:
         raise InputError(
             "jordan=True judges the floating twin, so it cannot be combined with digits"
@@ -53,11 +59,15 @@ def kronecker(
 def controllability(
     system: System,
     *,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
     digits: int | None = None,
 ) -> Check[Any, Any]:
     """Prove how the floating controllable subspace and lost modes relate to the exact ones."""
+    if is_audit(answer, printed, digits):
+        return check_answer("controllability", system, answer, printed, uncertainty)
     if digits is not None:
         return check_at_digits("controllability", system, digits, uncertainty)
     operation: Callable[..., Check[Any, Any]] = by_subject(
@@ -69,11 +79,15 @@ def controllability(
 def observability(
     system: System,
     *,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
     digits: int | None = None,
 ) -> Check[Any, Any]:
     """Prove how the floating observable part and lost modes relate to the exact ones."""
+    if is_audit(answer, printed, digits):
+        return check_answer("observability", system, answer, printed, uncertainty)
     if digits is not None:
         return check_at_digits("observability", system, digits, uncertainty)
     operation: Callable[..., Check[Any, Any]] = by_subject(
@@ -85,11 +99,15 @@ def observability(
 def zeros(
     system: System | PolynomialProblem,
     *,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
     digits: int | None = None,
 ) -> Check[Any, Any]:
     """Prove how the floating zeros and their structure relate to the exact ones."""
+    if is_audit(answer, printed, digits):
+        return check_answer("zeros", system, answer, printed, uncertainty)
     if digits is not None:
         return check_at_digits("zeros", system, digits, uncertainty)
     operation: Callable[..., Check[Any, Any]] = by_subject(
@@ -99,9 +117,16 @@ def zeros(
 
 
 def poles(
-    system: System | PolynomialProblem, *, uncertainty: float | None = None, balance: bool = True
+    system: System | PolynomialProblem,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
 ) -> Check[Any, Any]:
     """Prove how the floating finite and infinite poles relate to the exact ones."""
+    if is_audit(answer, printed):
+        return check_answer("poles", system, answer, printed, uncertainty)
     operation: Callable[..., Check[Any, Any]] = by_subject(
         system, modes, descriptor_poles, polynomial_poles
     ).poles
@@ -109,9 +134,16 @@ def poles(
 
 
 def minimal_realization(
-    system: System | PolynomialProblem, *, uncertainty: float | None = None, balance: bool = True
+    system: System | PolynomialProblem,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
 ) -> Check[Any, Any]:
     """Prove how the floating minimal order and reduced model relate to the exact ones."""
+    if is_audit(answer, printed):
+        return check_answer("minimal_realization", system, answer, printed, uncertainty)
     operation: Callable[..., Check[Any, Any]] = by_subject(
         system, realization, descriptor_realization, polynomial_realization
     ).minimal_realization
@@ -119,9 +151,16 @@ def minimal_realization(
 
 
 def irreducible_realization(
-    system: System, *, uncertainty: float | None = None, balance: bool = True
+    system: System,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
 ) -> Check[Any, Any]:
     """The same for the controllable and observable part, which may keep non-dynamic modes."""
+    if is_audit(answer, printed):
+        return check_answer("irreducible_realization", system, answer, printed, uncertainty)
     operation: Callable[..., Check[Any, Any]] = by_subject(
         system, realization.minimal_realization, descriptor_realization.irreducible_realization
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -73,8 +73,27 @@ class Case(ABC, Generic[Exact, Floating]):
     def forward_errors(self) -> dict[str, float | None]: ...
 
 
+class Judged(Record):
+    """What every kind of check has."""
+
+    verdict: Verdict
+    explanation: str
+
+    def reasons(self) -> list[str]:
+        """Sentences that follow the explanation."""
+        return []
+
+    def require(self) -> Self:
+        """For test suites: raise an AssertionError unless the exit status would be 0."""
+        __tracebackhide__ = True  # pytest then points at the caller's line
+        if self.verdict.exit_status:
+            lines = [f"{self.verdict}: {self.explanation}", *self.reasons(), repr(self)]
+            raise AssertionError("\n".join(lines))
+        return self
+
+
 @record
-class Check(Record, Generic[Exact, Floating]):
+class Check(Judged, Generic[Exact, Floating]):
     """How the floating answer relates to the exact one.
 
     `backward_error` is a proved upper bound on the relative distance from the data to a problem
