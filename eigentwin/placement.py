@@ -2,7 +2,7 @@
 
 import numbers
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -112,6 +112,17 @@ def read_tolerance(given: object) -> float:
     raise InputError(
         f"tolerance is relative, and must be at least 0 and below 1, not {excerpt(given)}"
     )
+
+
+def require_choice(name: str, given: object, choices: Sequence[str]) -> None:
+    if not isinstance(given, str) or given not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {excerpt(given)}")
+
+
+def require_search(seed: object, trials: object) -> None:
+    for name, given, least in (("seed", seed, 0), ("trials", trials, 1)):
+        if not isinstance(given, numbers.Integral) or int(given) < least:
+            raise InputError(f"{name} must be an integer from {least} up, not {excerpt(given)}")
 
 
 def _read_numbers(
