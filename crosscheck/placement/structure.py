@@ -10,6 +10,7 @@ The zeros and the diagonal are then written exactly, and the distance is bounded
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -62,16 +63,29 @@ def exact_blocks(spectrum: Spectrum, request: Request) -> dict[Pole, tuple[int, 
 
 
 def nearest_witness(loop: Loop, request: Request) -> Witness | None:
-    """The better of the witnesses that come from the loop as it is, and from the loop balanced."""
-    witnesses = []
+    """The witness with the shortest blocks that is about as near as one with any blocks."""
+    if not np.isfinite(loop.doubles).all():
+        return None
     limits = {pole: _most_blocks(loop, pole, request.real) for pole in _deflated(request)}
-    try:
-        with failures_raised():
-            for draft in _drafts(loop, limits, request.real):
-                witnesses.append(_proved(loop.matrix, draft, request))
-    except (AlgorithmError, NoWitnessError):
-        pass
-    return min(witnesses, key=lambda witness: witness.distance, default=None)
+    views = _views(loop.doubles)
+
+    def nearest(plan: _Stairs) -> Witness | None:
+        witnesses = []
+        for M, scales in views:
+            with suppress(AlgorithmError, NoWitnessError), failures_raised():
+                draft = _deflate(M, limits, request.real, plan=plan)
+                scaled = draft._replace(X=scales[:, None] * draft.X)
+                witnesses.append(_proved(loop.matrix, scaled, request))
+        return min(witnesses, key=lambda witness: witness.distance, default=None)
+
+    plain = nearest([(pole, 1) for pole in limits for _ in range(pole.multiplicity)])
+    if plain and max(limits.values()) > 1:
+        rounding = Fraction(EPSILON) * loop.size_below
+        for plan in _plans([M for M, _ in views], limits, request.real):
+            witness = nearest(plan)
+            if witness and witness.distance <= 10 * _CLEAR * max(plain.distance, rounding):
+                return witness
+    return plain
 
 
 def _deflated(request: Request) -> list[Pole]:
@@ -93,23 +107,32 @@ def _most_blocks(loop: Loop, pole: Pole, real: bool) -> int:
     return max(min(limits), 1)
 
 
-def _drafts(loop: Loop, limits: Mapping[Pole, int], real: bool) -> Iterator[_Draft]:
-    """The structure is decided after balancing, where a small coupling is not a matter of units."""
-    require(np.isfinite(loop.doubles).all(), "the closed loop is beyond the range of doubles")
-    M, _, _, scales, _ = scipy.linalg.get_lapack_funcs("gebal", [loop.doubles])(
-        loop.doubles, scale=1, permute=0
-    )
-    draft = _deflate(M, dict.fromkeys(limits, 1), 0, real)
-    if max(limits.values()) > 1:
-        threshold = _CLEAR * max(draft.discarded, EPSILON * frobenius_norm(M))
-        draft = _deflate(M, limits, threshold, real)
-    yield draft._replace(X=scales[:, None] * draft.X)
-    if scales.max() > 16 * scales.min():
-        yield _deflate(loop.doubles, limits, 0, real, draft.stairs)
+def _views(M: Array) -> list[tuple[Array, Array]]:
+    """The loop balanced, where a small coupling is no matter of units, and as it is."""
+    balanced, _, _, scales, _ = scipy.linalg.get_lapack_funcs("gebal", [M])(M, scale=1, permute=0)
+    return [(balanced, scales)] * int(np.ptp(np.log2(scales)) > 4) + [(M, np.ones(len(M)))]
+
+
+def _plans(views: list[Array], limits: Mapping[Pole, int], real: bool) -> Iterator[_Stairs]:
+    """Stairs that take in every singular value near the errors, and then fewer."""
+    for margin in (_CLEAR, 10):
+        for M in views:
+            try:
+                with failures_raised():
+                    errors = _deflate(M, dict.fromkeys(limits, 1), real).discarded
+                    threshold = margin * max(errors, EPSILON * frobenius_norm(M))
+                    stairs = _deflate(M, limits, real, threshold).stairs
+            except AlgorithmError:
+                continue
+            yield stairs
 
 
 def _deflate(
-    M: Array, limits: Mapping[Pole, int], threshold: float, real: bool, plan: _Stairs | None = None
+    M: Array,
+    limits: Mapping[Pole, int],
+    real: bool,
+    threshold: float = 0,
+    plan: _Stairs | None = None,
 ) -> _Draft:
     """Each stair takes one null vector, and up to its limit all those within the threshold."""
     T, X = M.copy(), np.eye(len(M), dtype=M.dtype)

@@ -27,11 +27,12 @@ from exact.spectrum import Spectrum
 
 @record
 class Gain(Record):
-    """A gain that came as a bare matrix."""
+    """A gain that came as a bare matrix, or is the exact twin's rounded to doubles."""
 
     K: Array
+    method: str = "given"
 
-    summary_fields = ()
+    summary_fields = ("method",)
 
 
 @record
