@@ -16,6 +16,8 @@ from crosscheck.geometric.friends import friends
 from crosscheck.geometric.precise import v_star
 from crosscheck.geometric.subspaces import r_star, s_star, v_good
 from crosscheck.matrices import rank
+from crosscheck.placement.check import place, place_output
+from crosscheck.placement.verdict import PlacementCheck
 from crosscheck.polynomial.bases import minimal_basis
 from crosscheck.polynomial.smith import smith, smith_mcmillan
 from crosscheck.statespace.cascade import cascade_factorization
@@ -27,6 +29,7 @@ from crosscheck.verdicts import Check, Verdict
 
 __all__ = [
     "Check",
+    "PlacementCheck",
     "Verdict",
     "bottom_up_chains",
     "cascade_factorization",
@@ -42,6 +45,8 @@ __all__ = [
     "minimal_basis",
     "minimal_realization",
     "observability",
+    "place",
+    "place_output",
     "pole_directions",
     "poles",
     "r_star",

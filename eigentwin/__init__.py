@@ -9,6 +9,7 @@ from eigentwin.errors import (
 )
 from eigentwin.files import load
 from eigentwin.geometric.regions import Region
+from eigentwin.placement import PlacementError, PlacementWarning
 from eigentwin.polynomial.problems import PolynomialMatrix, PolynomialSystem, TransferMatrix
 from eigentwin.problems import Matrix, Pencil, System
 
@@ -19,6 +20,8 @@ __all__ = [
     "InputError",
     "Matrix",
     "Pencil",
+    "PlacementError",
+    "PlacementWarning",
     "PolynomialMatrix",
     "PolynomialSystem",
     "Region",

@@ -17,6 +17,7 @@ from exact.geometric.precise import v_star
 from exact.geometric.subspaces import r_star, s_star
 from exact.geometric.zeros import v_good
 from exact.matrices import rank
+from exact.placement.output import place_output
 from exact.placement.place import place
 from exact.polynomial.bases import minimal_basis
 from exact.polynomial.realization import transfer_matrix
@@ -43,6 +44,7 @@ __all__ = [
     "minimal_realization",
     "observability",
     "place",
+    "place_output",
     "pole_directions",
     "poles",
     "r_star",

@@ -15,6 +15,7 @@ from floating.geometric.friends import friends
 from floating.geometric.subspaces import r_star, s_star, v_good, v_star
 from floating.matrices import rank
 from floating.pencils import kronecker
+from floating.placement.output import place_output
 from floating.placement.place import place
 from floating.polynomial.bases import minimal_basis
 from floating.polynomial.smith import smith, smith_mcmillan
@@ -40,6 +41,7 @@ __all__ = [
     "minimal_realization",
     "observability",
     "place",
+    "place_output",
     "pole_directions",
     "poles",
     "r_star",

@@ -29,8 +29,8 @@ from floating.placement.schur import SchurGain, schur_gain
 
 SOURCE = "Guo, Qian, Cai and Xu"
 
-_plain = partial(repeated_poles, feedback=True)
-_wild = partial(_plain, imaginary_parts=(0, 1, 0, 2, 1e-5, 1e-11, 1e-30, 1e6), **INTACT)
+plain_data = partial(repeated_poles, feedback=True)
+_wild = partial(plain_data, imaginary_parts=(0, 1, 0, 2, 1e-5, 1e-11, 1e-30, 1e6), **INTACT)
 _one_real, _one_pair = (partial(gaussian_examples, pair=pair) for pair in (False, True))
 
 
@@ -73,7 +73,7 @@ def place_schur_precision(case: Case[System]) -> float:
     return float(max(ratios))
 
 
-@claim(OWN, _plain)
+@claim(OWN, plain_data)
 def place_schur_poles_converge(case: Case[System]) -> float:
     """At d = 20 and 40 digits, the true poles have (d − 12)/k of them, for at most k layers."""
     ratios = []
@@ -98,7 +98,7 @@ def place_schur_twins_agree(case: Case[System]) -> float | None:
     return float(max(ratios))
 
 
-@claim(f"{SOURCE}, (41) and (47)", _plain)
+@claim(f"{SOURCE}, (41) and (47)", plain_data)
 def place_schur_jordan_structure(case: Case[System]) -> float:
     """A real pole's layers are its Weyr characteristic. A pair has from max nₖ to rank B blocks."""
     (gain, witness), conditions = _placed(case), []
@@ -110,7 +110,7 @@ def place_schur_jordan_structure(case: Case[System]) -> float:
     return exactly(*conditions)
 
 
-@claim(f"{SOURCE}, Section III-A", _plain)
+@claim(f"{SOURCE}, Section III-A", plain_data)
 def place_schur_first_pole(case: Case[System]) -> float:
     """The first pole gets min(a, m) eigenvectors if it is real, or else at least min(a, ⌊m/2⌋)."""
     gain, witness = _placed(case)
@@ -162,13 +162,13 @@ def _along_axes(case: Case[System]) -> Iterator[tuple[int, int, Array]]:
 _UNLUCKY_AXIS = _case([[0, 0, 0], [0, 0, 0], [0, 1, 0]], [[1, 0], [0, 1], [0, 0]], -2, -1, -1)
 
 
-@claim(f"{SOURCE}, Table III, as a rule", _plain, refuted_by=_UNLUCKY_AXIS)
+@claim(f"{SOURCE}, Table III, as a rule", plain_data, refuted_by=_UNLUCKY_AXIS)
 def place_schur_later_pole_as_printed(case: Case[System]) -> float:
     """Whatever the data and the free choices, a real pole gets min(a, m) eigenvectors."""
     return exactly(*(found == min(a, case.planted.rank) for a, found, _ in _along_axes(case)))
 
 
-@claim(f"{SOURCE}, Table III, corrected", _plain)
+@claim(f"{SOURCE}, Table III, corrected", plain_data)
 def place_schur_later_pole(case: Case[System]) -> float | None:
     """A real pole gets min(a, rank PᵀB) eigenvectors, where P completes the vectors before it."""
     B, conditions = case.problem.B, []
@@ -192,13 +192,13 @@ def _first_skew(case: Case[System]) -> float | None:
 _DOUBLE_INTEGRATOR = _case([[0, 1], [0, 0]], [[0], [1]], -1 + 1j, -1 - 1j)
 
 
-@claim(f"{SOURCE}, (29)", _plain, refuted_by=_DOUBLE_INTEGRATOR)
+@claim(f"{SOURCE}, (29)", plain_data, refuted_by=_DOUBLE_INTEGRATOR)
 def place_schur_first_pair_as_printed(case: Case[System]) -> float | None:
     """The first pair can be placed with δ = 1."""
     return _first_skew(case)
 
 
-@claim(f"{SOURCE}, (29), corrected", _plain)
+@claim(f"{SOURCE}, (29), corrected", plain_data)
 def place_schur_first_pair(case: Case[System]) -> float | None:
     """If B has rank 2 or more, the first pair is placed with δ = 1."""
     return _first_skew(case) if case.planted.rank >= 2 else None
@@ -229,13 +229,13 @@ def _complex(matrix: ExactMatrix) -> ExactMatrix:
 _TRIPLE_INTEGRATOR = _case([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [[0], [0], [1]], 1j, -1j, 1)
 
 
-@claim(f"{SOURCE}, Theorem 2", _plain, refuted_by=_TRIPLE_INTEGRATOR)
+@claim(f"{SOURCE}, Theorem 2", plain_data, refuted_by=_TRIPLE_INTEGRATOR)
 def place_schur_next_pair_as_printed(case: Case[System]) -> float:
     """While r + 2q < n, M has nullity m, and a solution whose Re z and Im z are independent."""
     return _theorem_two(case, spare=1)
 
 
-@claim(f"{SOURCE}, Theorem 2, corrected", _plain)
+@claim(f"{SOURCE}, Theorem 2, corrected", plain_data)
 def place_schur_next_pair(case: Case[System]) -> float:
     """While r + 2q ≤ n − 2, M has nullity m, and a solution whose Re z and Im z are independent."""
     return _theorem_two(case, spare=2)

@@ -9,6 +9,7 @@ import typer
 
 from crosscheck.command.campaign import campaign
 from crosscheck.command.check import check
+from crosscheck.command.place import SETTINGS, place
 from eigentwin.errors import AlgorithmError, InputError
 
 app = typer.Typer(
@@ -18,6 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(check)
+app.command(context_settings=SETTINGS)(place)
 app.command()(campaign)
 
 

@@ -22,9 +22,9 @@ def as_document(problem: Problem, checks: Mapping[str, AnyCheck]) -> dict[str, A
         about |= {"states": problem.n, "inputs": problem.m, "outputs": problem.p, "dt": problem.dt}
     elif isinstance(problem, Matrix | Pencil | PolynomialProblem):
         about["shape"] = list(problem.shape)
-    entries = {name: _plain(_entry(check)) for name, check in checks.items()}
+    entries = {name: plain_data(_entry(check)) for name, check in checks.items()}
     for name, condition in conditions(checks).items():
-        entries[name]["restricted_condition"] = _plain(condition)
+        entries[name]["restricted_condition"] = plain_data(condition)
     document = {"format": FORMAT, "problem": about, "checks": entries}
     sizes = kalman_sizes(problem, checks)
     return document | ({"kalman_sizes": sizes._asdict()} if sizes else {})
@@ -44,16 +44,16 @@ def _entry(check: AnyCheck) -> dict[str, Any]:
     }
 
 
-def _plain(value: Any) -> Any:
+def plain_data(value: Any) -> Any:
     if isinstance(value, Record):
         extras = [name for name in ("eigenvalues", "decisions") if hasattr(value, name)]
-        return {name: _plain(getattr(value, name)) for name in (*value.summary_fields, *extras)}
+        return {name: plain_data(getattr(value, name)) for name in (*value.summary_fields, *extras)}
     if isinstance(value, Mapping):
-        return {name: _plain(item) for name, item in value.items()}
+        return {name: plain_data(item) for name, item in value.items()}
     if isinstance(value, tuple | np.ndarray):
-        return [_plain(item) for item in value]
+        return [plain_data(item) for item in value]
     if isinstance(value, complex):
-        return [_plain(value.real), _plain(value.imag)]
+        return [plain_data(value.real), plain_data(value.imag)]
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
     return value

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from crosscheck.placement.verdict import PlacementCheck
-from crosscheck.reports.document import _plain
+from crosscheck.reports.document import plain_data
 from crosscheck.reports.phrases import number_list, upper_bound
 from crosscheck.verdicts import Verdict
 from eigentwin.problems import size
@@ -25,9 +25,9 @@ def as_entry(check: PlacementCheck) -> dict[str, Any]:
     blocks = check.blocks and [{"value": z, "blocks": sizes} for z, sizes in check.blocks.items()]
     return {
         "verdict": check.verdict.value,
-        **{name: _plain(getattr(check, name)) for name in _FIELDS},
-        "blocks": None if check.blocks is None else _plain(tuple(blocks or ())),
-        "floating": {"method": check.floating.method, "K": _plain(check.K)},
+        **{name: plain_data(getattr(check, name)) for name in _FIELDS},
+        "blocks": None if check.blocks is None else plain_data(tuple(blocks or ())),
+        "floating": {"method": check.floating.method, "K": plain_data(check.K)},
     }
 
 
