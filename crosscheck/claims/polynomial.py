@@ -28,6 +28,7 @@ from crosscheck.strategies.polynomial import (
 )
 from crosscheck.verdicts import Verdict
 from eigentwin.budget import EPSILON, budget_for
+from eigentwin.errors import AlgorithmError, UnsupportedError
 from eigentwin.polynomial.problems import PolynomialMatrix, PolynomialSystem, TransferMatrix
 from exact.arithmetic.polynomial_matrices import PolynomialGrid
 from exact.matrices import proved_rank
@@ -95,15 +96,21 @@ def polynomial_matrix_stable(case: Case[PolynomialMatrix]) -> Measurement:
 
 
 @claim(_SECTION, partial(_drawn, polynomial_systems, **WILD))
-def polynomial_system_stable(case: Case[PolynomialSystem]) -> Measurement:
+def polynomial_system_stable(case: Case[PolynomialSystem]) -> Measurement | None:
     """The zeros and indices are those of a polynomial system with [T U; −V W] within Π·ε."""
-    return within_budget([crosscheck.zeros(case.problem, balance=False)])
+    try:
+        return within_budget([crosscheck.zeros(case.problem, balance=False)])
+    except UnsupportedError:
+        return None  # T is singular within the budget
 
 
 @claim(OWN, partial(_drawn, polynomial_matrices, transfer_matrices, **WILD))
-def polynomial_never_refuted(case: Case[Any]) -> Measurement:
+def polynomial_never_refuted(case: Case[Any]) -> Measurement | None:
     """No floating answer for a polynomial or a transfer matrix is refuted."""
-    verdicts = tuple(check.verdict for check in every_check(case.problem))
+    try:
+        verdicts = tuple(check.verdict for check in every_check(case.problem))
+    except AlgorithmError:
+        return None  # floating point said that it has no answer
     return Measurement(exactly(Verdict.REFUTED not in verdicts), tuple(map(str, verdicts)))
 
 

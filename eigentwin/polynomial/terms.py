@@ -33,6 +33,7 @@ def read_terms(name: str, given: Any, reading: Reading | None) -> Terms:
 def read_polynomials(name: str, given: Any, reading: Reading | None) -> Terms:
     """Validate rows of polynomials, each highest power first. A list of them is a column."""
     given = given.toarray() if hasattr(given, "toarray") else given
+    given = np.asarray(given) if isinstance(given, np.matrix) else given  # its rows are not flat
     if isinstance(given, dict):
         return (read_entries(name, given, reading),)  # a matrix without rows
     depth = _depth(given)

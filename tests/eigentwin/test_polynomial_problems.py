@@ -38,6 +38,7 @@ def test_each_kind_has_its_own_order_of_powers():
     assert PolynomialMatrix([[1, 2], [3, 4]]).to_sympy() == sympy.Matrix([[1, 2], [3, 4]])
     column = TransferMatrix([[0, 1, 2], [3]], [1, 5])
     assert column.to_sympy() == sympy.Matrix([(s + 2) / (s + 5), 3 / (s + 5)])
+    assert TransferMatrix(np.array([[1, 2], [0, 3]]).view(np.matrix), [1, 5]) == column
     assert [entry.tolist() for (entry,) in column.num] == [[1, 2], [3]]
 
 
