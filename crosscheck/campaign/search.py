@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings, target
 from hypothesis.errors import Unsatisfiable
+from hypothesis.strategies import builds
 
 from crosscheck.campaign.plan import Job, Trial
 from crosscheck.claims.catalogue import Measurement, catalogue
@@ -17,6 +18,7 @@ from crosscheck.strategies import Case
 
 _LEAST_ROUND = 20
 _BARREN_ROUNDS = 3
+_MOST_FALSE_STARTS = 60
 _LONGEST_HUNT = 400
 """However few cases were asked for, a control gets this many in which to fail."""
 _MOST_SHRINKS = 600
@@ -27,6 +29,10 @@ Report = Callable[[Literal["start", "end"], Trial | None], None]
 
 class _Enough(BaseException):
     """Ends a Hypothesis run without being taken for a failure."""
+
+
+class _Stalled(BaseException):
+    """Ends a run in which Hypothesis's optimiser keeps retrying a draw that it cannot finish."""
 
 
 class _FailingError(Exception):
@@ -62,7 +68,12 @@ class Search:
 
     def _round(self, number: int) -> None:
         """Hypothesis repeats itself at times, so a shard may need several of its runs."""
-        run, shard = self._job.run, self._job.shard
+        run, shard, false_starts = self._job.run, self._job.shard, 0
+
+        def start_drawing() -> None:
+            nonlocal false_starts
+            if (false_starts := false_starts + 1) > _MOST_FALSE_STARTS and not self._failures:
+                raise _Stalled
 
         @seed(int(_digest(f"{run.claim} {run.seed} {shard} {number}"), 16))
         @settings(
@@ -75,12 +86,14 @@ class Search:
             suppress_health_check=list(HealthCheck),
             verbosity=Verbosity.quiet,
         )
-        @given(self._claim.cases(max_size=run.max_size))
-        def examine(case: Case[Any]) -> None:
+        @given(builds(start_drawing), self._claim.cases(max_size=run.max_size))
+        def examine(_: None, case: Case[Any]) -> None:
+            nonlocal false_starts
+            false_starts = 0
             if self._fails_as_wanted(case):
                 raise _FailingError
 
-        with suppress(Unsatisfiable):
+        with suppress(Unsatisfiable, _Stalled):
             examine()
 
     def _fails_as_wanted(self, case: Case[Any]) -> bool:

@@ -177,7 +177,8 @@ def test_a_surprise_is_shrunk(faulty):
 
 
 def test_an_exception_or_no_evidence_settles_nothing(faulty):
-    assert [faulty[name].status for name in ("raises", "never-applies")] == ["undecided"] * 2
+    names = "raises", "never-applies", "cannot-be-drawn"
+    assert [faulty[name].status for name in names] == ["undecided"] * 3
     (smallest,) = faulty["raises"].findings
     assert smallest.detail.startswith("ZeroDivisionError")
     assert json.loads(smallest.problem) == {"A": [[100]]}

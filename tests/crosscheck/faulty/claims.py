@@ -38,3 +38,8 @@ def is_false(case):
 @claim("a test", lambda max_size: st.just(Case(Matrix(1), Planted())))
 def never_applies(case):
     return None
+
+
+@claim("a test", lambda max_size: numbers(max_size).filter(lambda case: False))
+def cannot_be_drawn(case):
+    return 0.5
