@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from eigentwin.assignable import stair_sizes
-from exact.arithmetic.fields import ExactMatrix
+from exact.arithmetic.fields import ExactMatrix, from_rationals
 from exact.canonical.spans import preimage, side_by_side
 from exact.proof import Over, Proof, Ranks
 
@@ -30,7 +30,7 @@ class Parametrisation:
     """
 
     def __init__(self, A: ExactMatrix, B: ExactMatrix) -> None:
-        self.A, self.B, m = A, B, B.shape[1]
+        m = B.shape[1]
         lengths = Proof(_chain_lengths, A, B).outline
         inputs = sorted((j for j in range(m) if lengths[j]), key=lengths.__getitem__)
         self.indices = tuple(lengths[j] for j in inputs)
@@ -58,6 +58,8 @@ class Parametrisation:
         return J.zeros(0, J.shape[1]).stack(*layers)
 
     def solution(self, J: ExactMatrix, Phi: ExactMatrix) -> Sequence[ExactMatrix]:
-        """G = WΓ and Z = RΦ − YΓJ, which satisfy AG − BZ = GJ."""
-        Gamma = self.chain_matrix(J, Phi)
-        return self.W @ Gamma, self.R @ Phi - self.Y @ Gamma @ J
+        """G = WΓ and Z = RΦ − YΓJ, which satisfy AG − BZ = GJ. J may be complex."""
+        Gamma, (W, Y, R) = self.chain_matrix(J, Phi), (self.W, self.Y, self.R)
+        if len(J.parts) > len(W.parts):
+            W, Y, R = (from_rationals(each.rationals(), gaussian=True) for each in (W, Y, R))
+        return W @ Gamma, R @ Phi - Y @ Gamma @ J
