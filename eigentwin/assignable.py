@@ -1,8 +1,9 @@
 """Which Jordan structures state feedback can give. All lists of sizes here are descending."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import zip_longest
 
+from eigentwin.errors import InputError, excerpt
 from eigentwin.placement import PlacementError, Pole
 
 Sizes = tuple[int, ...]
@@ -59,6 +60,13 @@ def is_diagonalizable(multiplicities: Sequence[int], stairs: Sequence[int]) -> b
     """Theorem 11: no k poles together are repeated more often than the first k stairs allow."""
     most_first = sorted(multiplicities, reverse=True)
     return all(sum(most_first[:k]) <= sum(stairs[:k]) for k in range(1, len(most_first) + 1))
+
+
+def require_method(method: object, known: Collection[str], blocks: object) -> None:
+    if not isinstance(method, str) or method not in known:
+        raise InputError(f"method must be one of {', '.join(known)}, not {excerpt(method)}")
+    if blocks and method.startswith("schur"):
+        raise InputError(f"the {method} method chooses its own blocks; use the default")
 
 
 def unreachable(mode: str) -> str:

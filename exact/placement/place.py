@@ -7,18 +7,26 @@ from functools import cached_property, partial
 from itertools import count
 from typing import Any
 
-from eigentwin.assignable import Sizes, jordan_structure, unreachable
+from eigentwin.assignable import Sizes, jordan_structure, require_method, unreachable
 from eigentwin.entries import Array, Rationals
+from eigentwin.errors import InputError, UnsupportedError
 from eigentwin.placement import PlacementError, Pole, Request, read_request
 from eigentwin.problems import System, counted
 from eigentwin.records import Record, format_value, record
 from exact.arithmetic.fields import ExactMatrix, from_rationals
-from exact.canonical.spans import kernel, preimage, side_by_side
+from exact.canonical.spans import kernel, side_by_side
 from exact.matrices import exact_matrices, proved_rank
 from exact.placement.forms import direct_sum, jordan_block, jordan_blocks, jordan_matrix
 from exact.placement.parametrisation import Parametrisation
+from exact.placement.schur import schur_gain
+from exact.placement.sensitivity import least_sensitive
+from exact.precise.arithmetic import Precision
 from exact.spectrum import Spectrum
 from exact.statespace.controllability import Reachable
+
+METHODS = "rational", "sensitivity", "schur", "schur-wide"
+
+_DIGITS = 30
 
 Draw = Callable[[int, int], ExactMatrix]
 """Makes a matrix of random integers, of a given shape."""
@@ -26,10 +34,14 @@ Draw = Callable[[int, int], ExactMatrix]
 
 @record
 class Placement(Record):
-    """A gain for A − BK, and the `fixed` modes that it leaves where they are."""
+    """A gain for A − BK, and the `fixed` modes that it leaves where they are.
+
+    The method "sensitivity" gives its Jordan basis as `G`, in real form for real data.
+    """
 
     gain: ExactMatrix
     fixed: Array
+    _basis: ExactMatrix | None = None
 
     summary_fields = ("K", "fixed")
 
@@ -37,28 +49,73 @@ class Placement(Record):
     def K(self) -> Any:
         return self.gain.to_sympy()
 
+    @cached_property
+    def G(self) -> Any:
+        return self._basis and self._basis.to_sympy()
 
-def place(system: System, poles: Any, *, blocks: Any = None) -> Placement:
+
+def place(
+    system: System,
+    poles: Any,
+    *,
+    blocks: Any = None,
+    method: str = "rational",
+    digits: int | None = None,
+) -> Placement:
     """A rational K for which A − BK has exactly the given poles, and any given Jordan `blocks`.
 
     The blocks that are left free are kept short. The gain is Z·G⁻¹ of Theorem 7 of Mehrmann and Xu
     (1997), for a Φ of small integers. If no gain exists, a `PlacementError` gives the reason.
+
+    The other methods are the twins of `floating.place`'s, at `digits`. "sensitivity" searches for
+    Φ and still has the poles exactly. "schur" and "schur-wide" have them only to within rounding.
     """
     request = read_request(system, poles, blocks)
+    precision = _read_method(system, method, digits, blocks)
     A, B = exact_matrices(system, "AB")
-    lost = Reachable(A, B).lost_modes()
+    reachable = Reachable(A, B)
+    lost = reachable.lost_modes()
     fixed = fixed_blocks(lost, request)
-    family = Parametrisation(A, B)
-    choose = partial(jordan_structure, indices=family.indices, real=request.real, proved=True)
+    choose = partial(jordan_structure, indices=reachable.indices, real=request.real, proved=True)
     if any(pole.blocks for pole in fixed):
+        if precision:
+            raise UnsupportedError(f"the {method} method takes no blocks at a mode that is fixed")
         parts = jordan_blocks(choose(request.poles, fixed=fixed), real=request.real)
         spaces = [(J.shape[0], _all_chains(A, B, J)) for J in parts]
-        G, Z = generic_solution(A, partial(_any_chains, B, spaces))
-    else:
-        J = jordan_matrix(choose(movable_poles(request, fixed)), A)
-        shape = len(family.indices), J.shape[0]
-        G, Z = generic_solution(A, lambda draw: family.solution(J, draw(*shape)))
-    return Placement(preimage(G.T, Z.T).T, lost.values)
+        G, Z, *_ = _generic(A, partial(_any_chains, B, spaces))
+        return Placement(G.T.solve(Z.T).T, lost.values)
+    pair = (A @ reachable.basis).take(reachable.pivots), B.take(reachable.pivots)
+    movable, coordinates = _movable_poles(request, fixed), A.unit_rows(reachable.pivots, system.n)
+    if precision and movable and method != "sensitivity":
+        gain = schur_gain(*pair, movable, precision, wide=method == "schur-wide").K
+        return Placement(gain @ coordinates, lost.values)
+    G, Z = _from_formula(*pair, jordan_matrix(choose(movable), A), precision)
+    basis = reachable.basis @ G if precision else None
+    return Placement(G.T.solve(Z.T).T @ coordinates, lost.values, basis)
+
+
+def _read_method(system: System, method: str, digits: int | None, blocks: Any) -> Precision | None:
+    require_method(method, METHODS, blocks)
+    if method != "rational":
+        return Precision(system, _DIGITS if digits is None else digits)
+    if digits is not None:
+        raise InputError(f"digits applies to the methods {', '.join(METHODS[1:])}")
+    return None
+
+
+def _from_formula(
+    A: ExactMatrix, B: ExactMatrix, J: ExactMatrix, precision: Precision | None
+) -> Sequence[ExactMatrix]:
+    family = Parametrisation(A, B)
+
+    def solve(draw: Draw) -> Sequence[ExactMatrix]:
+        Phi = draw(len(family.indices), J.shape[0])
+        return *family.solution(J, Phi), Phi
+
+    G, Z, Phi = _generic(A, solve)
+    if precision and family.indices:
+        return family.solution(J, least_sensitive(family, J, Phi, precision))
+    return G, Z
 
 
 def fixed_blocks(lost: Spectrum, request: Request) -> dict[Pole, Sizes]:
@@ -80,15 +137,15 @@ def fixed_blocks(lost: Spectrum, request: Request) -> dict[Pole, Sizes]:
     return fixed
 
 
-def movable_poles(request: Request, fixed: Mapping[Pole, Sizes]) -> list[Pole]:
+def _movable_poles(request: Request, fixed: Mapping[Pole, Sizes]) -> list[Pole]:
     left = ((pole, pole.multiplicity - sum(fixed.get(pole, ()))) for pole in request.poles)
     return [replace(pole, multiplicity=copies) for pole, copies in left if copies]
 
 
-def generic_solution(
+def _generic(
     like: ExactMatrix, solve: Callable[[Draw], Sequence[ExactMatrix]]
 ) -> Sequence[ExactMatrix]:
-    """The first solution (G, Z) whose G has independent columns, where one is known to exist.
+    """The first solution (G, Z, …) whose G is nonsingular, where one is known to exist.
 
     The failures are the zeros of a polynomial of degree n, so they thin out as the integers grow.
     """
@@ -99,7 +156,7 @@ def generic_solution(
         return from_rationals(Rationals((height, width), entries, None), len(like.parts) == 2)
 
     solutions = (solve(partial(draw, 2**attempt)) for attempt in count())
-    return next((G, Z) for G, Z in solutions if proved_rank(G) == G.shape[1])
+    return next(each for each in solutions if proved_rank(each[0]) == like.shape[0])
 
 
 def _all_chains(A: ExactMatrix, B: ExactMatrix, J: ExactMatrix) -> ExactMatrix:

@@ -20,6 +20,7 @@ class JordanMatrix:
     """
 
     def __init__(self, blocks: Mapping[Pole, Sizes], unit: float, scale_at_zero: float) -> None:
+        self.blocks = blocks
         places = [
             (pole, number, depth)
             for pole, sizes in blocks.items()
@@ -43,6 +44,10 @@ class JordanMatrix:
         """For each column of a real problem, the column that is its conjugate."""
         where = {place: column for column, place in enumerate(self._places)}
         return np.array([where[real, -imag, *rest] for real, imag, *rest in self._places], int)
+
+    def pole_error(self, defect: float) -> float:
+        """How far a relative change of J can move a pole: its k-th root, in a block of size k."""
+        return float(max(defect, defect ** (1 / self.longest.max(initial=1))))
 
     def basis_of(self, loop: Array) -> Array:
         """Chains of a matrix that is nearly similar to J, from the kernels of (loop − λI)ᵏ."""

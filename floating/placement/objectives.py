@@ -17,13 +17,14 @@ Objective = Callable[[Array, Array, Array], tuple[float, Array, Array]]
 
 _ROBUST_STEPS = 60
 _SPECTRAL_STEPS = 150
+_STARTS = 4
 _SCHATTEN_POWERS = 2, 16, 256, 4096
 
 
 def robust_basis(space: ChainSpace, seed: int) -> Array:
     """A basis in which the poles are insensitive to relative changes in A, B and K."""
     jordan = space.jordan
-    size = max(frobenius_norm(space.pair.A), frobenius_norm(jordan.J))
+    size = max(frobenius_norm(space.pair.A), frobenius_norm(jordan.J)) or 1.0
     gain_weight = (frobenius_norm(space.pair.B) / size) ** 2
     weights = (jordan.scales.min() / jordan.scales)[jordan.starts]
 
@@ -36,26 +37,34 @@ def robust_basis(space: ChainSpace, seed: int) -> Array:
         by_basis = X * on_right - (adjoint * on_left) @ inverse @ adjoint
         return np.log(total * effort) / 2, by_basis, K * (gain_weight / effort)
 
-    return space.basis(_descend(space, objective, space.random_parameters(seed), _ROBUST_STEPS))
+    return space.basis(_descend(space, objective, space.random_parameters(seed), _ROBUST_STEPS)[1])
 
 
-def least_sensitive_basis(space: ChainSpace, seed: int) -> Array:
-    """A local minimum of ‖X‖·‖X⁻¹‖·√(1 + ‖K‖²), which is (46) of Mehrmann and Xu (1997).
+def least_sensitive_basis(space: ChainSpace, lengths: Array) -> Array:
+    """A local minimum of ‖G‖·‖G⁻¹‖·√(1 + ‖K‖²), where G is X with its columns times `lengths`.
 
-    Spectral norms have corners at the minimum, so Schatten norms of rising power stand in.
+    This is (46) of Mehrmann and Xu (1997). Spectral norms have corners at the minimum, so Schatten
+    norms of rising power stand in.
     """
-    parameters = space.random_parameters(seed)
-    for power in _SCHATTEN_POWERS:
-        parameters = _descend(space, partial(_spectral, power), parameters, _SPECTRAL_STEPS)
-    return space.basis(parameters)
+    found = []
+    for seed in range(_STARTS):
+        value, parameters = np.inf, space.random_parameters(seed)
+        for power in _SCHATTEN_POWERS:
+            objective = partial(_spectral, lengths, power)
+            value, parameters = _descend(space, objective, parameters, _SPECTRAL_STEPS)
+        found.append((value, parameters))
+    return space.basis(min(found, key=lambda each: each[0])[1])
 
 
-def _spectral(power: int, X: Array, inverse: Array, K: Array) -> tuple[float, Array, Array]:
+def _spectral(
+    lengths: Array, power: int, X: Array, inverse: Array, K: Array
+) -> tuple[float, Array, Array]:
+    X, inverse = X * lengths, inverse / lengths[:, None]
     (size, by_size), (reach, by_reach), (gain, by_gain) = (
         _schatten(matrix, power) for matrix in (X, inverse, K)
     )
     adjoint, effort = inverse.conj().T, np.hypot(1, gain)
-    by_basis = by_size / size - adjoint @ by_reach @ adjoint / reach
+    by_basis = (by_size / size - adjoint @ by_reach @ adjoint / reach) * lengths
     return np.log([size, reach, effort]).sum(), by_basis, by_gain * (gain / effort / effort)
 
 
@@ -68,8 +77,10 @@ def _schatten(matrix: Array, power: int) -> tuple[float, Array]:
     return norm, (U * (values / norm) ** (power - 1)) @ V.conj().T
 
 
-def _descend(space: ChainSpace, objective: Objective, start: Array, steps: int) -> Array:
-    """The best parameters that L-BFGS meets."""
+def _descend(
+    space: ChainSpace, objective: Objective, start: Array, steps: int
+) -> tuple[float, Array]:
+    """The least value that L-BFGS meets, and its parameters."""
     best, least = start, np.inf
 
     def evaluate(flat: Array) -> tuple[float, Array]:
@@ -87,4 +98,4 @@ def _descend(space: ChainSpace, objective: Objective, start: Array, steps: int) 
     with suppress(np.linalg.LinAlgError, FloatingPointError):
         flat = start.ravel().view(float)
         scipy.optimize.minimize(evaluate, flat, jac=True, method="L-BFGS-B", options=options)
-    return best
+    return least, best

@@ -1,23 +1,28 @@
 """The controllable part of a pair, and the poles that are left for it."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import compress
+from statistics import mean
 from typing import Self
 
 import numpy as np
 import scipy.linalg
 import scipy.optimize
+import scipy.sparse.csgraph
 
 from eigentwin.assignable import unreachable
-from eigentwin.budget import EPSILON
 from eigentwin.entries import Array
 from eigentwin.errors import UnsupportedError
 from eigentwin.placement import TOLERANCE, PlacementError, Pole, Request
 from eigentwin.records import format_value
 from eigentwin.structure import minimal_indices, positive, total_rank
-from floating.decisions import Allowance, RankDecision, frobenius_norm
+from floating.decisions import Allowance, RankDecision
 from floating.statespace.staircase import staircase
+
+_MOST_COUPLED = 1e6
 
 
 @dataclass(frozen=True)
@@ -100,14 +105,27 @@ def _without(request: Request, taken: Counter[Pole]) -> tuple[Pole, ...]:
     return tuple(Pole(*z, k, named.get((*z, k))) for z, k in sorted(left.items()) if k)
 
 
+def merged(poles: Sequence[Pole], within: float) -> tuple[tuple[Pole, ...], float]:
+    """Each cluster of poles as its mean, and the largest relative distance between neighbours."""
+    values = np.array([pole.value for pole in poles])
+    gaps, sizes = np.abs(values[:, None] - values), np.minimum.outer(abs(values), abs(values))
+    near = (gaps <= within * sizes) & (sizes > 0)
+    count, labels = scipy.sparse.csgraph.connected_components(near)
+    means = []
+    for label in range(count):
+        copies = [p for p in compress(poles, labels == label) for _ in range(p.multiplicity)]
+        real, imag = mean(p.real for p in copies), mean(p.imag for p in copies)
+        means.append(Pole(real, imag, len(copies)))
+    return tuple(means), float((gaps[near] / sizes[near]).max(initial=0))
+
+
 def left_vectors(pair: Pair, loop: Array, J: Array, inverse: Array) -> Array:
     """The rows that are dual to chains of the controllable part, in the whole closed loop."""
     rows: Array = inverse @ pair.coordinates
     if not pair.lost.size:
         return rows
-    gap = np.abs(np.diagonal(J)[:, None] - np.linalg.eigvals(pair.lost)).min()
-    if gap <= EPSILON**0.25 * frobenius_norm(J):
-        return rows
     coupling = scipy.linalg.solve_sylvester(J, -pair.lost.astype(complex), rows @ loop @ pair.rest)
+    # A pole that is also a fixed mode may have no such row, and is judged by its own part alone.
+    coupling[np.abs(coupling).max(axis=1) > _MOST_COUPLED * np.abs(rows).max(axis=1)] = 0
     rows += coupling @ pair.rest.conj().T
     return rows

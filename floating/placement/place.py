@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from eigentwin.assignable import require_method
 from eigentwin.entries import Array
-from eigentwin.errors import InputError, excerpt
 from eigentwin.placement import TOLERANCE, PlacementWarning, Request, read_request
 from eigentwin.problems import System
 from eigentwin.records import Record, record
@@ -31,13 +31,14 @@ class Placement(Record):
     """A gain for A − BK, and the `fixed` modes that it leaves where they are.
 
     `estimated_error` is for the largest relative error of a pole that was moved. It is no bound:
-    `crosscheck.place` proves one.
+    `crosscheck.place` proves one. The method "sensitivity" gives its Jordan basis as `G`.
     """
 
     K: Array
     method: str
     fixed: Array
     estimated_error: float
+    G: Array | None
     decisions: tuple[RankDecision, ...]
 
     summary_fields = ("method", "fixed", "estimated_error")
@@ -55,23 +56,20 @@ def place(system: System, poles: Any, *, blocks: Any = None, method: str = "robu
     O(n⁴): one factorization for each distinct pole.
     """
     request = read_request(system, poles, blocks)
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {excerpt(method)}")
-    if blocks and method.startswith("schur"):
-        raise InputError(f"the {method} method chooses its own blocks; use the default")
+    require_method(method, METHODS, blocks)
     with failures_raised():
         task = Task(system, request)
         gain = Gain(np.zeros((system.m, system.n), float if request.real else complex), 0.0)
         if task.pair.indices:
             gain = METHODS[method](task)
-        longest = task.jordan.longest.max(initial=1)
-        error = float(max(gain.error, gain.error ** (1 / longest)))
+            gain = task.with_fixed_modes(gain, request) if task.fixed.size else gain
+        error = task.jordan.pole_error(gain.error)
         miss = _miss(task, request, gain, error)
         K = task.unscaled(gain.K)
     if miss:
         advice = "crosscheck.place gives the true poles, and exact.place a rational gain"
         warnings.warn(f"{miss}; {advice}", PlacementWarning, stacklevel=2)
-    return Placement(K, method, task.fixed, error, task.pair.decisions)
+    return Placement(K, method, task.fixed, error, gain.G, task.pair.decisions)
 
 
 def _miss(task: Task, request: Request, gain: Gain, error: float) -> str | None:

@@ -27,6 +27,7 @@ class Gain(NamedTuple):
 
     K: Array
     error: float
+    G: Array | None = None
 
 
 @dataclass(frozen=True)
