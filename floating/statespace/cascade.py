@@ -6,12 +6,15 @@ import numpy as np
 import scipy.linalg
 
 from eigentwin.budget import budget_for
-from eigentwin.cascade import NoFactorizationError, Request, nearest
+from eigentwin.cascade import NoFactorizationError, Request, nearest, require_unique
 from eigentwin.entries import Array
 from eigentwin.errors import AlgorithmError, EigentwinError
 from eigentwin.problems import System
-from eigentwin.records import Record, record
+from eigentwin.records import Record, format_value, record
 from floating.balancing import Scaling, is_balanced
+from floating.canonical.clusters import find_blocks
+from floating.canonical.jordan import jordan
+from floating.canonical.witness import Clustered
 from floating.decisions import Allowance, RankDecision
 from floating.statespace import zeros as invariant
 from floating.statespace.kalman import as_system
@@ -61,9 +64,13 @@ def cascade_factorization(
     """
     request, budget = Request.of(system, poles, zeros), budget_for(system, uncertainty)
     scaled, n = ScaledSystem.of(system, "ABCD", is_balanced(balance, uncertainty)), system.n
-    Y, log = _zero_subspace(scaled, request, budget)
-    basis = _ordered(np.eye(n), scaled["A"], request.poles, named_first=False)
+    # Merging values beyond rounding errors would only make the factors less accurate.
+    rounding = min(budget, budget_for(system, None))
+    Y, log = _zero_subspace(scaled, request, budget, rounding)
+    found = jordan(scaled["A"], uncertainty=rounding, reading="binary")
+    basis = found.witness.Z @ _ordered(found.witness, slice(n), request.poles, "pole")
     X, beyond = np.hsplit(basis, [n - len(request.poles)])
+    log += found.decisions
     sines = svd(beyond.conj().T @ Y)[1]
     if Allowance(Y, budget, log).decide_rank(sines, "angles between X and Y") < len(sines):
         raise NoFactorizationError.of(", within the budget")
@@ -82,16 +89,16 @@ def cascade_factorization(
 
 
 def _zero_subspace(
-    scaled: ScaledSystem, request: Request, budget: float
+    scaled: ScaledSystem, request: Request, budget: float, rounding: float
 ) -> tuple[Array, list[RankDecision]]:
     n, m = scaled["B"].shape
     found = invariant.zeros(as_system(scaled), uncertainty=budget)
     request.require_zeros(m - found.normal_rank, found.count, found.infinite_orders)
-    form, finite, log = found.witness, slice(m, m + found.count), list(found.decisions)
-    basis = _ordered(
-        form.E[finite, finite], form.A[finite, finite], request.zeros, named_first=True
+    finite, log = slice(m, m + found.count), list(found.decisions)
+    form = find_blocks(
+        np.diag(np.arange(n + m) < n) * 1.0, scaled.matrix, found.witness, rounding, log
     )
-    Y = form.Z[:n, finite] @ basis[:, : len(request.zeros)]
+    Y = form.Z[:n, finite] @ _ordered(form, finite, request.zeros, "zero")[:, : len(request.zeros)]
     if request.infinite:
         # The transposed system's stairs take the states in the order in which inputs reach them.
         dual = invariant.zeros(as_system(scaled.transposed()), uncertainty=budget)
@@ -100,26 +107,32 @@ def _zero_subspace(
     return Y, log
 
 
-def _ordered(E: Array, A: Array, wanted: Array, *, named_first: bool) -> Array:
-    """The unitary Z of a Schur form of λE − A, with the wanted values first or last."""
+def _ordered(form: Clustered, finite: slice, wanted: Array, noun: str) -> Array:
+    """The unitary Z that puts the wanted zeros first in the finite block, or the wanted poles last.
 
-    def leads(alpha: Array, beta: Array) -> Array:
-        values = alpha / np.where(beta == 0, np.finfo(float).tiny ** 0.5, beta)
-        if is_real:  # the two halves of a pair are rounded separately
-            upper = np.flatnonzero(alpha.imag > 0)
-            values[upper + 1] = values[upper].conj()
-        named = np.isin(range(len(A)), nearest(wanted, values, real=is_real))
-        return named if named_first else ~named
-
-    is_real = not np.iscomplexobj(A)
+    Copies of one value are taken from that same end, since no two of them can change places.
+    """
+    E, A, direction = form.E[finite, finite], form.A[finite, finite], 1 if noun == "zero" else -1
     if len(wanted) in (0, len(A)):
         return np.eye(len(A))
+
+    def leads(alpha: Array, beta: Array) -> Array:
+        computed = alpha / np.where(beta == 0, np.finfo(float).tiny ** 0.5, beta)
+        values = form.values[nearest(computed, form.values, real=False)][::direction]
+        places = nearest(wanted, values, real=not np.iscomplexobj(A))
+        for value, blocks in form.spectrum:
+            require_unique(
+                f"the {noun} {format_value(value)}", sum(values[places] == value), blocks
+            )
+        named = np.isin(range(len(A)), places)[::direction]
+        return named if noun == "zero" else ~named
+
     try:
         Z: Array = scipy.linalg.ordqz(A, E, sort=leads, check_finite=False)[-1]
     except EigentwinError:
         raise
     except ValueError:
-        raise AlgorithmError("the named values are too near the others to be parted") from None
+        raise AlgorithmError(f"the named {noun}s are too near the others to be parted") from None
     return Z
 
 

@@ -49,7 +49,7 @@ def inverse(system: System, *, uncertainty: float | None = None, balance: bool =
     M, E = compound(system, "ABCD"), system.doubles("E") if system.has("E") else np.eye(n)
     if is_wide := system.p < system.m:
         scaled, M, E = scaled.transposed(), M.T, E.T
-    ports = _independent_outputs(M, E, scaled["D"], uncertainty, balance)
+    ports = _independent_ports(system, scaled["D"], uncertainty, balance)
     rows = [*range(n), *(n + port for port in ports)]
     scaling = Scaling(tuple(scaled.scaling.rows[row] for row in rows), scaled.scaling.columns)
     square = _explicit(M[rows], n, scaling, allowance)
@@ -69,20 +69,22 @@ def _zeros(system: System, uncertainty: float | None, balance: bool) -> Zeros:
     return find(system, uncertainty=uncertainty, balance=balance)
 
 
-def _independent_outputs(
-    M: Array, E: Array, balanced_D: Array, uncertainty: float | None, balance: bool
+def _independent_ports(
+    system: System, balanced_D: Array, uncertainty: float | None, balance: bool
 ) -> list[int]:
-    """As many as there are inputs. Those that D reaches go first, to keep the inverse proper."""
-    n, (p, m) = len(E), balanced_D.shape
-    if m in (0, p):
-        return list(range(m))
+    """A square choice of outputs or inputs. Those of D go first, to keep the inverse proper."""
+    size = min(system.m, system.p)
+    if size in (0, max(system.m, system.p)):
+        return list(range(size))
+    A, B, C, D = map(system.doubles, "ABCD")
     chosen: list[int] = []
-    for output in scipy.linalg.qr(balanced_D.T, mode="r", pivoting=True)[1].tolist():
-        rows = M[n:][[*chosen, output]]
-        part = System(M[:n, :n], M[:n, n:], rows[:, :n], rows[:, n:], E, reading="binary")
+    for port in scipy.linalg.qr(balanced_D.T, mode="r", pivoting=True)[1].tolist():
+        ports, every = [*chosen, port], slice(None)
+        rows, columns = (ports, every) if system.p > system.m else (every, ports)
+        part = System(A, B[:, columns], C[rows], D[rows, columns], system.E, reading="binary")
         if _zeros(part, uncertainty, balance).normal_rank > len(chosen):
-            chosen.append(output)
-        if len(chosen) == m:
+            chosen = ports
+        if len(chosen) == size:
             return sorted(chosen)
     raise AlgorithmError("the system has full normal rank, but each square part is nearly singular")
 

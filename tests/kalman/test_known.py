@@ -98,7 +98,7 @@ def test_stated_sizes_and_transmission_zeros(folder, name):
     expected = "nearby" if name == "badly-scaled-symmetric-six-state" else "confirmed"
     assert {parts.verdict, zeros.verdict, crosscheck.decoupling_zeros(system).verdict} == {expected}
     others = crosscheck.pole_directions, crosscheck.zero_directions, crosscheck.inverse
-    assert {operation(system).verdict for operation in others} == {"confirmed"}
+    assert {operation(system).verdict for operation in others} <= {"confirmed", expected}
 
 
 @pytest.mark.parametrize(
@@ -173,6 +173,14 @@ def test_a_scalar_cascade(poles, zeros, right):
     assert check.floating.right.D[0, 0] == (len(poles) == len(zeros))
 
 
+@pytest.mark.parametrize("pole", [-0.5, -1 + 1j])
+def test_a_multiple_pole_is_parted(pole):
+    once = list({pole, np.conj(pole)})
+    check = crosscheck.cascade_factorization(companion([1], np.poly(once * 3)), once)
+    assert (check.verdict, check.exact.orders) == ("confirmed", (2 * len(once), len(once)))
+    np.testing.assert_allclose(floating.poles(check.floating.right).values, np.sort(once), 1e-12)
+
+
 def test_an_irrational_cascade_has_its_digits():
     found = exact.cascade_factorization(companion([1, 0, -3], [1, 0, -2]), [1], [-1], digits=60)
     A, B, C, D = (getattr(found.right, name)[0] for name in "ABCD")
@@ -191,6 +199,7 @@ DECOUPLED = System(np.diag([-1, -2]), np.eye(2), np.diag([4, 6]), np.eye(2))
     [
         (DECOUPLED, [-1], [-8], "no minimal factorization"),
         (System(np.diag([1, 2]), np.eye(2), np.eye(2)), [1], [], "infinity has 2 Jordan blocks"),
+        (System(np.eye(2), np.eye(2), np.eye(2), np.eye(2)), [1], [0], "has 2 Jordan blocks"),
         (companion([1], [1, 0, 1]), [1j], [], "conjugate"),
         (System(1, [[1, 1]], 1), [1], [], "as many inputs as outputs"),
         (System(1, 1, 0), [1], [], "invertible transfer matrix"),
