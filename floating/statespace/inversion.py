@@ -45,11 +45,11 @@ def inverse(system: System, *, uncertainty: float | None = None, balance: bool =
     if rank < min(shape):
         return Inverse(rank, shape, None, (), tuple(log), found.scaling)
     scaled, n = scaled_for(system, is_balanced(balance, uncertainty)), system.n
-    allowance = Allowance(scaled.matrix, budget_for(system, uncertainty), log)
+    budget = budget_for(system, uncertainty)
+    allowance, ports = Allowance(scaled.matrix, budget, log), _independent_ports(scaled, budget)
     M, E = compound(system, "ABCD"), system.doubles("E") if system.has("E") else np.eye(n)
     if is_wide := system.p < system.m:
         scaled, M, E = scaled.transposed(), M.T, E.T
-    ports = _independent_ports(system, scaled["D"], uncertainty, balance)
     rows = [*range(n), *(n + port for port in ports)]
     scaling = Scaling(tuple(scaled.scaling.rows[row] for row in rows), scaled.scaling.columns)
     square = _explicit(M[rows], n, scaling, allowance)
@@ -69,24 +69,26 @@ def _zeros(system: System, uncertainty: float | None, balance: bool) -> Zeros:
     return find(system, uncertainty=uncertainty, balance=balance)
 
 
-def _independent_ports(
-    system: System, balanced_D: Array, uncertainty: float | None, balance: bool
-) -> list[int]:
+def _independent_ports(scaled: ScaledSystem, budget: float) -> list[int]:
     """A square choice of outputs or inputs. Those of D go first, to keep the inverse proper."""
-    size = min(system.m, system.p)
-    if size in (0, max(system.m, system.p)):
+    A, B, C, D = (scaled[name] for name in "ABCD")
+    E = scaled["E"] if isinstance(scaled, ScaledDescriptor) else None
+    size, is_tall = min(D.shape), D.shape[0] > D.shape[1]
+    if size in (0, max(D.shape)):
         return list(range(size))
-    A, B, C, D = map(system.doubles, "ABCD")
-    chosen: list[int] = []
-    for port in scipy.linalg.qr(balanced_D.T, mode="r", pivoting=True)[1].tolist():
-        ports, every = [*chosen, port], slice(None)
-        rows, columns = (ports, every) if system.p > system.m else (every, ports)
-        part = System(A, B[:, columns], C[rows], D[rows, columns], system.E, reading="binary")
-        if _zeros(part, uncertainty, balance).normal_rank > len(chosen):
-            chosen = ports
-        if len(chosen) == size:
-            return sorted(chosen)
-    raise AlgorithmError("the system has full normal rank, but each square part is nearly singular")
+    order = scipy.linalg.qr(D.T if is_tall else D, mode="r", pivoting=True)[1].tolist()
+    # Each square part can be a little nearer to singular than the whole is.
+    for uncertainty in (budget, budget / 32, 0):
+        chosen: list[int] = []
+        for port in order:
+            ports, every = [*chosen, port], slice(None)
+            rows, columns = (ports, every) if is_tall else (every, ports)
+            part = System(A, B[:, columns], C[rows], D[rows, columns], E, reading="binary")
+            if _zeros(part, uncertainty, balance=False).normal_rank > len(chosen):
+                chosen = ports
+            if len(chosen) == size:
+                return sorted(chosen)
+    raise AlgorithmError("the system has full normal rank, but each square part seems singular")
 
 
 def _explicit(M: Array, n: int, scaling: Scaling, allowance: Allowance) -> Array | None:
