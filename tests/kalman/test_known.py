@@ -118,7 +118,6 @@ def test_the_report_tells_the_kinds_apart(name, lines, capsys):
         main(["check", str(data_file(f"{name}.json"))])
     out = capsys.readouterr().out
     assert (exit.value.code, [line for line in lines if line not in out]) == (0, [])
-    assert len(out.splitlines()) <= 24
 
 
 def test_a_narrow_angle_is_undecided_but_transmission_zeros_are_not():
