@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any, Literal
 
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings, target
-from hypothesis.errors import Unsatisfiable
+from hypothesis.errors import FlakyStrategyDefinition, Unsatisfiable
 from hypothesis.strategies import builds
 
 from crosscheck.campaign.plan import Job, Trial
@@ -93,8 +93,13 @@ class Search:
             if self._fails_as_wanted(case):
                 raise _FailingError
 
-        with suppress(Unsatisfiable, _Stalled):
-            examine()
+        try:
+            with suppress(Unsatisfiable, _Stalled):
+                examine()
+        except FlakyStrategyDefinition:
+            # That is how Hypothesis may see a draw that we cut short.
+            if false_starts <= _MOST_FALSE_STARTS:
+                raise
 
     def _fails_as_wanted(self, case: Case[Any]) -> bool:
         if not self._failures and self._is_complete():
