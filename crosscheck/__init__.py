@@ -16,7 +16,9 @@ from crosscheck.geometric.friends import friends
 from crosscheck.geometric.precise import v_star
 from crosscheck.geometric.subspaces import r_star, s_star, v_good
 from crosscheck.matrices import rank
+from crosscheck.placement.bounds import gain_bounds
 from crosscheck.placement.check import place, place_output
+from crosscheck.placement.feedbacks import feedbacks
 from crosscheck.placement.verdict import PlacementCheck
 from crosscheck.polynomial.bases import minimal_basis
 from crosscheck.polynomial.smith import smith, smith_mcmillan
@@ -36,7 +38,9 @@ __all__ = [
     "controllability",
     "decouple_disturbance",
     "decoupling_zeros",
+    "feedbacks",
     "friends",
+    "gain_bounds",
     "inverse",
     "irreducible_realization",
     "jordan",

@@ -17,6 +17,8 @@ from exact.geometric.precise import v_star
 from exact.geometric.subspaces import r_star, s_star
 from exact.geometric.zeros import v_good
 from exact.matrices import rank
+from exact.placement.bounds import gain_bounds
+from exact.placement.feedbacks import feedbacks
 from exact.placement.output import place_output
 from exact.placement.place import place
 from exact.polynomial.bases import minimal_basis
@@ -34,7 +36,9 @@ __all__ = [
     "controllability",
     "decouple_disturbance",
     "decoupling_zeros",
+    "feedbacks",
     "friends",
+    "gain_bounds",
     "inverse",
     "irreducible_realization",
     "jordan",

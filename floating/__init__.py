@@ -15,6 +15,8 @@ from floating.geometric.friends import friends
 from floating.geometric.subspaces import r_star, s_star, v_good, v_star
 from floating.matrices import rank
 from floating.pencils import kronecker
+from floating.placement.bounds import gain_bounds
+from floating.placement.feedbacks import feedbacks
 from floating.placement.output import place_output
 from floating.placement.place import place
 from floating.polynomial.bases import minimal_basis
@@ -31,7 +33,9 @@ __all__ = [
     "controllability",
     "decouple_disturbance",
     "decoupling_zeros",
+    "feedbacks",
     "friends",
+    "gain_bounds",
     "inverse",
     "irreducible_realization",
     "jordan",

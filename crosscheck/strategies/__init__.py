@@ -9,6 +9,7 @@ from crosscheck.strategies.polynomial import (
     polynomial_systems,
     transfer_matrices,
 )
+from crosscheck.strategies.state_feedback import pole_requests
 from crosscheck.strategies.statespace import systems
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "descriptor_systems",
     "matrices",
     "pencils",
+    "pole_requests",
     "polynomial_matrices",
     "polynomial_systems",
     "systems",
