@@ -74,13 +74,13 @@ def _figures(check: PlacementCheck) -> list[list[str]]:
     ]
     more = f"; and {len(repeated) - 3} more" * (len(repeated) > 3)
     return [
-        ["pole error", f"{_bound(check.pole_error)}, relative"],
+        ["relative pole error", _bound(check.pole_error)],
         ["stable", "yes, proved" if check.stable else "no, proved"],
         ["backward error", _bound(check.backward_error)],
         *[["Jordan blocks", "; ".join(repeated[:3]) + more]] * bool(repeated),
         ["‖K‖", f"{check.gain_norm:.3g}"],
         ["departure from normality", f"{check.departure:.3g}"],
-        ["eigenvector condition", f"about {check.condition:.2g}"],
+        ["eigenvector condition", f"about {check.condition:.3g}"],
     ]
 
 

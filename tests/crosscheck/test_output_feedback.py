@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import sympy
 
+from crosscheck.claims import output_feedback as claims
 from crosscheck.placement.check import place, place_output
 from eigentwin import InputError, System, load
 from eigentwin.files import load_poles
@@ -190,3 +191,14 @@ def test_users_reports(name):
 def test_bad_options_are_named(twin, options):
     with pytest.raises(InputError, match=next(iter(options))):
         twin(EXAMPLE, [-1, -2, -3, -4], **options)
+
+
+@pytest.mark.parametrize("name", ["any_poles", "random_q", "structured_q", "count_of_gains"])
+def test_a_refuted_claim_still_holds_on_a_dense_plant(name):
+    case = claims._case(EXAMPLE.A, EXAMPLE.B, EXAMPLE.C, [-1, -2, -3, -4])
+    assert getattr(claims, f"output_{name}").measure(case) == 0
+
+
+def test_the_misprinted_block_works_once_corrected():
+    plant = System(np.eye(4, k=1), np.eye(4), [1, 0, 0, 0])
+    assert list(exact_twin.place_output(plant, [1j, -1j] * 2, method="left").K) == [0, 2, 0, 1]
