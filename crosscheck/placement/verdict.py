@@ -16,7 +16,7 @@ from crosscheck.placement.loop import (
 )
 from crosscheck.placement.matching import Distances, can_match
 from crosscheck.placement.structure import Witness, exact_blocks, nearest_witness
-from crosscheck.verdicts import Verdict
+from crosscheck.verdicts import Judged, Verdict
 from eigentwin.budget import budget_for
 from eigentwin.entries import Array, Reading
 from eigentwin.placement import Request
@@ -36,7 +36,7 @@ class Gain(Record):
 
 
 @record
-class PlacementCheck(Record):
+class PlacementCheck(Judged):
     """What a gain does. Every figure but `condition` is proved, and errors are upper bounds.
 
     `poles` are the true closed-loop poles, in the order of `requested` and `tolerances`.

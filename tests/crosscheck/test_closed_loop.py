@@ -165,3 +165,14 @@ def test_empty_and_extreme_loops():
 def test_a_bad_gain_names_the_cause(options, message):
     with pytest.raises(InputError, match=message):
         place(INTEGRATORS, [-1, -2], **options)
+
+
+def test_a_miss_fails_a_users_test():
+    with pytest.raises(AssertionError, match="outside the tolerance"):
+        place(INTEGRATORS, [-1, -2], answer=[2, 4]).require()
+
+
+def test_noise_that_balancing_magnifies_makes_no_short_blocks():
+    check = judged([[0, 2, 2, 0], [0, 0, 2, -2], [0, 0, 0, -1], [0, 3e-16, 0, 0]], [0] * 4)
+    assert (check.verdict, check.blocks) == ("confirmed", {0: (4,)})
+    assert check.backward_error < 1e-15
