@@ -33,10 +33,11 @@ def value_list(result: Any, values: Sequence[complex]) -> str:
         found = [(each.value, each.blocks) for each in result.eigenvalues]
     else:
         found = [(complex(value), (1,)) for value in values]
-    items, shown = list[str](), 0
+    # A list that cannot be complete is only a sample, and gets less room.
+    items, shown, room = list[str](), 0, _MOST_VALUES // (1 + (len(found) > 2 * _MOST_VALUES))
     for value, blocks in sorted(found, key=lambda item: (-item[0].real, -item[0].imag)):
         paired = value.imag != 0 and (value.conjugate(), blocks) in found
-        if len(items) < _MOST_VALUES and not (paired and value.imag < 0):
+        if len(items) < room and not (paired and value.imag < 0):
             items.append((_pair(value) if paired else format_value(value)) + _multiplicity(blocks))
             shown += sum(blocks) * (1 + paired)
     rest = f" and {len(values) - shown} more (see --json)" if shown < len(values) else ""
@@ -67,7 +68,7 @@ def listed(one: str, many: str, numbers: Sequence[int]) -> str:
 
 def _equations(result: Any) -> str:
     """The polynomials behind irrational values, where they are short enough to be of use."""
-    if not isinstance(result, HasSpectrum):
+    if not isinstance(result, HasSpectrum) or len(result.eigenvalues) > 2 * _MOST_VALUES:
         return ""
     factors = [f for f in result.spectrum.factors if f.is_real and 2 <= f.degree <= 4]
     integers = [factor.integer_coefficients() for factor in factors]

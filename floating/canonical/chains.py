@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy.linalg
 
+from eigentwin.budget import EPSILON
 from eigentwin.entries import Array
 from eigentwin.records import Record, record
 from eigentwin.structure import total_rank, total_width
@@ -88,7 +89,7 @@ class Chains:
         rows, columns = total_rank(stairs), total_width(stairs)
         x = np.zeros(M.shape[1], M.dtype)
         if rows < len(M):
-            x[columns:] = np.linalg.solve(M[rows:, columns:], pull[rows : len(M)])
+            x[columns:] = _solve_nearby(M[rows:, columns:], pull[rows : len(M)])
         for width, rank in reversed(stairs):
             stair, rows, columns = slice(rows - rank, rows), rows - rank, columns - width
             U, singular, V = svd(M[stair, columns : columns + width])
@@ -107,6 +108,16 @@ class Chains:
         if not (np.isfinite(chain).all() and chain.any(axis=0).all()):
             raise FloatingPointError("a Jordan chain spans more than the range of doubles")
         return _frozen(chain / np.linalg.norm(chain) if chain.shape[1] == 1 else chain)
+
+
+def _solve_nearby(M: Array, right_side: Array) -> Array:
+    """Two values can be a last bit apart. A pivot below ε² is then raised, as M has unit norm."""
+    getrf, getrs = scipy.linalg.get_lapack_funcs(("getrf", "getrs"), (M, right_side))
+    factors, order, _ = getrf(M)
+    tiny = np.flatnonzero(abs(np.diagonal(factors)) < EPSILON**2)
+    factors[tiny, tiny] = EPSILON**2
+    solution: Array = getrs(factors, order, right_side)[0]
+    return solution
 
 
 def _local_chains(E: Array, M: Array, widths: Sequence[int]) -> list[Array]:

@@ -113,3 +113,8 @@ def test_as_a_process_on_an_ascii_console_without_heavy_imports():
     assert run.stdout.count("confirmed") == 8
     assert "sympy" not in run.stderr
     assert "hypothesis" not in run.stderr
+
+
+def test_the_b767_fits_one_screen(check):
+    status, out, _ = check(data_file("plants/ctdsx-1-09-b767.json"))
+    assert (status, len(out.splitlines()) <= 24) == (0, True)

@@ -277,3 +277,10 @@ def test_what_is_refused(twin, operation):
         getattr(twin, operation)(System(1, 1, 1, E=2))
     with pytest.raises(UnsupportedError, match=f"{operation} needs C"):
         getattr(twin, operation)(System(1, 1))
+
+
+@pytest.mark.parametrize("left", [False, True])
+def test_directions_of_poles_that_are_a_last_bit_apart(left):
+    A = np.diag([0.1, 10, 0, 1e-8, 1e-6, 1e-3], -1) + np.diag([0, 0.1, 0, 2e8, 0, 0], 1)
+    A[2, 2] = 1
+    assert crosscheck.pole_directions(System(A), left=left, balance=False).verdict == "nearby"
