@@ -3,11 +3,15 @@
 from crosscheck.canonical.jordan import jordan
 from crosscheck.dispatch import (
     controllability,
+    decoupling_zeros,
     irreducible_realization,
     kronecker,
     minimal_realization,
     observability,
     poles,
+    smith,
+    smith_mcmillan,
+    transmission_zeros,
     zeros,
 )
 from crosscheck.geometric.chains import bottom_up_chains, top_down_chains, zero_chains
@@ -21,12 +25,10 @@ from crosscheck.placement.check import place, place_output
 from crosscheck.placement.feedbacks import feedbacks
 from crosscheck.placement.verdict import PlacementCheck
 from crosscheck.polynomial.bases import minimal_basis
-from crosscheck.polynomial.smith import smith, smith_mcmillan
 from crosscheck.statespace.cascade import cascade_factorization
 from crosscheck.statespace.directions import pole_directions, zero_directions
 from crosscheck.statespace.inversion import inverse
 from crosscheck.statespace.kalman import kalman_decomposition
-from crosscheck.statespace.zero_kinds import decoupling_zeros, transmission_zeros
 from crosscheck.verdicts import Check, Verdict
 
 __all__ = [

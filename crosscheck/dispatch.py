@@ -16,16 +16,17 @@ from crosscheck.descriptor import realization as descriptor_realization
 from crosscheck.descriptor import zeros as descriptor_zeros
 from crosscheck.polynomial import poles as polynomial_poles
 from crosscheck.polynomial import realization as polynomial_realization
+from crosscheck.polynomial import smith as forms
 from crosscheck.polynomial import zeros as polynomial_zeros
 from crosscheck.precise import check_at_digits
 from crosscheck.statespace import controllability as reach
 from crosscheck.statespace import poles as modes
-from crosscheck.statespace import realization
+from crosscheck.statespace import realization, zero_kinds
 from crosscheck.statespace import zeros as invariant
 from crosscheck.verdicts import Check
 from eigentwin.dispatch import by_subject
 from eigentwin.errors import InputError
-from eigentwin.polynomial.problems import PolynomialProblem
+from eigentwin.polynomial.problems import PolynomialMatrix, PolynomialProblem, PolynomialSystem
 from eigentwin.problems import Pencil, System
 
 
@@ -165,3 +166,59 @@ def irreducible_realization(
         system, realization.minimal_realization, descriptor_realization.irreducible_realization
     )
     return operation(system, uncertainty=uncertainty, balance=balance)
+
+
+def transmission_zeros(
+    system: System,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
+    """Prove how the floating zeros of the transfer matrix relate to the exact ones."""
+    if is_audit(answer, printed):
+        return check_answer("transmission_zeros", system, answer, printed, uncertainty)
+    return zero_kinds.transmission_zeros(system, uncertainty=uncertainty, balance=balance)
+
+
+def decoupling_zeros(
+    system: System,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
+    """Prove how the floating decoupling zeros of all three kinds relate to the exact ones."""
+    if is_audit(answer, printed):
+        return check_answer("decoupling_zeros", system, answer, printed, uncertainty)
+    return zero_kinds.decoupling_zeros(system, uncertainty=uncertainty, balance=balance)
+
+
+def smith(
+    matrix: PolynomialMatrix | Pencil | PolynomialSystem,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
+    """Prove how the floating Smith structure relates to the exact one, on the coefficients."""
+    if is_audit(answer, printed):
+        return check_answer("smith", matrix, answer, printed, uncertainty)
+    return forms.smith(matrix, uncertainty=uncertainty, balance=balance)
+
+
+def smith_mcmillan(
+    problem: PolynomialProblem | System,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
+    """Prove how the floating Smith–McMillan structure relates to the exact one."""
+    if is_audit(answer, printed):
+        return check_answer("smith_mcmillan", problem, answer, printed, uncertainty)
+    return forms.smith_mcmillan(problem, uncertainty=uncertainty, balance=balance)

@@ -6,8 +6,9 @@ about a proposal is believed. It counts once it has all that the answer states, 
 """
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,9 @@ from floating.balancing import Scaling
 
 class Audit(Case[Exact, Stated]):
     """One operation's stated answer beside the truth, in the user's own scaling."""
+
+    notes: Sequence[str] = ()
+    """Sentences on how the answer was read."""
 
     def __init__(self, problem: Problem, truth: Exact, answer: Stated) -> None:
         super().__init__(problem, truth, answer)
@@ -51,6 +55,10 @@ class Audit(Case[Exact, Stated]):
         """The budget, if the rounding of a printed answer is to be counted in it."""
         return budget
 
+    def further_error(self) -> Fraction:
+        """A proved error of stated numbers that the proposals do not cover."""
+        return Fraction(0)
+
     def findings(self) -> Mapping[str, Record]:
         """By field, what is right and wrong in it. Each record has a method `sentences()`."""
         return {}
@@ -68,6 +76,30 @@ class Audit(Case[Exact, Stated]):
         return (int(result is self.answer and self.is_more_special()),)
 
 
+class Proved(Case[Any, Stated]):
+    """A proposal that has the data's own structure, and brings its own proof."""
+
+    compared = ()
+
+    def __init__(
+        self, problem: Problem, truth: Any, answer: Stated, error: Callable[[], Fraction]
+    ) -> None:
+        super().__init__(problem, truth, answer)
+        self.scaling, self._error = Scaling((), ()), error
+
+    def backward_error(self) -> Fraction:
+        return self._error()
+
+    def refutation(self, budget: Fraction) -> None:
+        return None
+
+    def specialness(self, result: Any) -> tuple[int, ...]:
+        return ()
+
+    def forward_errors(self) -> dict[str, float | None]:
+        return {}
+
+
 @record
 class AnswerCheck(Check[Exact, Stated]):
     """How someone else's answer, which is `floating`, relates to the exact one.
@@ -81,13 +113,21 @@ class AnswerCheck(Check[Exact, Stated]):
     completion: Any
     _case: Audit[Exact]
 
-    @property
+    @cached_property
     def findings(self) -> Mapping[str, Any]:
         """By field: which values are true, spurious and missing, and how many digits are right."""
         return self._case.findings()
 
     def reasons(self) -> list[str]:
-        return [each for found in self.findings.values() for each in found.sentences()]
+        several = len(self.findings) > 1
+        return [
+            *(
+                f"{name.replace('_', ' ').capitalize()}. " * several + " ".join(sentences)
+                for name, found in self.findings.items()
+                if (sentences := found.sentences())
+            ),
+            *self._case.notes,
+        ]
 
 
 class _Search(NamedTuple):
@@ -103,6 +143,8 @@ def judge_answer(audit: Audit[Exact], uncertainty: float | None) -> AnswerCheck[
     states_numbers = not audit.answer.fields.keys() <= set(audit.compared)
     found = _search(audit, budget) if differences or states_numbers else _Search(0.0)
     verdict, explanation = _decide(audit, found, differences, budget)
+    if not verdict.exit_status and (where := getattr(found.completion, "measured_on", "")):
+        explanation += f" The error is measured on {where}."
     return AnswerCheck(
         verdict=verdict,
         explanation=explanation,
@@ -154,7 +196,7 @@ def _proved_error(audit: Audit[Any], case: Case[Any, Any]) -> float | None:
         return None
     try:
         _require_doubles(case.answer)
-        return double_above(case.backward_error())
+        return double_above(max(case.backward_error(), audit.further_error()))
     except NoWitnessError:
         return None
 
@@ -182,8 +224,8 @@ def _decide(
 
 def _difference(audit: Audit[Any], name: str) -> str:
     words = name.replace("_", " ")
-    if not (hasattr(audit.truth, name) and hasattr(audit.answer, name)):
-        return f"The answer's {words} are not the data's."
+    if name not in audit.compared or not hasattr(audit.truth, name):
+        return f"The structure of the answer's {words} is not the data's."
     ours, theirs = (getattr(result, name) for result in (audit.truth, audit.answer))
     ours, theirs = (list(x) if isinstance(x, tuple) else x for x in (ours, theirs))
     return f"The answer has {words} {theirs}, but the data has {ours}."

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,10 @@ def as_double(entry: Any) -> complex:
             pass
     real, imag = parse_scalar(entry, round_text=True)
     return complex(nearest_double(real), nearest_double(imag))
+
+
+def modulus_above(value: complex) -> Fraction:
+    return sqrt_above(Fraction(value.real) ** 2 + Fraction(value.imag) ** 2)
 
 
 def half_units(values: Array, printed: int | None) -> Array:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import (
     NearUnitary,
     distance,
@@ -77,12 +78,16 @@ class JordanCase(Case[ExactJordan, FloatingJordan]):
 def jordan(
     matrix: Any,
     *,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
     reading: Reading | None = None,
-) -> Check[ExactJordan, FloatingJordan]:
+) -> Check[ExactJordan, Any]:
     """Prove how the floating eigenvalues, blocks and chains relate to the exact ones."""
     problem = as_square(matrix, reading)
+    if is_audit(answer, printed):
+        return check_answer("jordan", problem, answer, printed, uncertainty)
     answer = floating_jordan(problem, uncertainty=uncertainty, balance=balance)
     balanced = is_balanced(balance, uncertainty)
     return judge(JordanCase(problem, exact_jordan(problem), answer, balanced), uncertainty)
