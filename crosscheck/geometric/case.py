@@ -8,15 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from crosscheck.bounds import NoWitnessError, double_above, enclose, identity, norm_above, require
-from crosscheck.data import require_real_witness
+from crosscheck.bounds import (
+    NoWitnessError,
+    double_above,
+    enclose,
+    identity,
+    norm_above,
+    relative,
+    require,
+)
+from crosscheck.data import enclose_data, require_real_witness
 from crosscheck.refutation import rank_exceeds
 from crosscheck.statespace.case import SystemCase
 from crosscheck.statespace.controllability import through_basis
 from crosscheck.verdicts import Check, Exact, Floating, Verdict, judge
 from eigentwin.budget import EPSILON
 from eigentwin.entries import Array
+from eigentwin.problems import Matrix
 from exact.arithmetic.balls import Balls
+from floating.balancing import Scaling
 
 
 def stacked(top: Balls, bottom: Balls) -> Balls:
@@ -93,13 +103,27 @@ class GeometricCase(SystemCase[Exact, Floating]):
     def friend(self) -> Balls:
         return self.gain(self.subspace.friend)
 
+    def leaks(self, given: Matrix) -> list[tuple[Balls, Balls]]:
+        """For each of the user's columns, its part outside the subspace, and the column itself."""
+        n, count = given.shape
+        columns = enclose_data(given, "A", Scaling(self.scaling.rows[:n], (0,) * count))
+        outside = beyond(self.inside(), columns)
+        return [
+            (outside @ unit, columns @ unit) for unit in map(enclose, np.eye(count)[:, :, None])
+        ]
+
+    def inclusion_error(self, given: Matrix) -> Fraction:
+        """Bound the relative change in any one column that moves it into the subspace."""
+        errors = (relative(norm_above(leak), column) for leak, column in self.leaks(given))
+        return max(errors, default=Fraction(0))
+
     def refutation(self, budget: Fraction) -> str | None:
         """For a friend, the columns M·[V; FV] add nothing to the rank of [V; 0]."""
         with suppress(NoWitnessError):
             M, V, F = self.matrix, self.inside(), self.friend()
             n, k = V.shape
             graph = stacked(identity(n), F) @ V
-            reach = norm_above(M) * norm_above(graph)
+            reach = norm_above(M) * (1 + norm_above(F)) * norm_above(V)
             exponent = reach.numerator.bit_length() - reach.denominator.bit_length()
             span = stacked(V, zeros(M.shape[0] - n, k)).scaled([exponent] * M.shape[0], [0] * k)
             if rank_exceeds(span.beside(M @ graph), k, budget * reach):

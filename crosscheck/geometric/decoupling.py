@@ -4,11 +4,8 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
-from crosscheck.bounds import NoWitnessError, enclose, norm_above, norm_below, relative, require
-from crosscheck.data import enclose_data
-from crosscheck.geometric.case import beyond, judge_design
+from crosscheck.bounds import NoWitnessError, norm_below, require
+from crosscheck.geometric.case import judge_design
 from crosscheck.geometric.isolation import Witness, exactly
 from crosscheck.geometric.subspaces import SubspaceCase
 from crosscheck.verdicts import Check
@@ -21,7 +18,7 @@ from exact.geometric import decoupling as exact_twin
 from exact.geometric.regions import outside
 from exact.matrices import exact_matrices
 from exact.spectrum import Spectrum
-from floating.balancing import Scaling, is_balanced
+from floating.balancing import is_balanced
 from floating.geometric import decoupling as floating_twin
 
 
@@ -56,14 +53,12 @@ class DecouplingCase(SubspaceCase):
         """Each column of the disturbance is moved into the subspace, or one is shown outside it."""
         if not (self.answer.solvable or self.truth.solvable):
             return Fraction(0)
-        error, (n, count) = super().backward_error(), self.disturbance.shape
-        H = enclose_data(self.disturbance, "A", Scaling(self.scaling.rows[:n], (0,) * count))
-        leaks = beyond(self.witness.inside, H)
-        if not self.answer.solvable:
-            require(norm_below(leaks), "no witness is built for an uncontrollable mode")
-            return error
-        units = map(enclose, np.eye(count)[:, :, None])
-        return max([error, *(relative(norm_above(leaks @ unit), H @ unit) for unit in units)])
+        error = super().backward_error()
+        if self.answer.solvable:
+            return max(error, self.inclusion_error(self.disturbance))
+        is_outside = any(norm_below(leak) for leak, _ in self.leaks(self.disturbance))
+        require(is_outside, "no witness is built for an uncontrollable mode")
+        return error
 
     def refutation(self, budget: Fraction) -> str | None:
         return super().refutation(budget) if self.answer.solvable else None

@@ -28,8 +28,8 @@ from crosscheck.patterns import has_rank, read_form
 from crosscheck.statespace.controllability import through_basis
 from crosscheck.verdicts import Check
 from eigentwin.entries import Array
-from eigentwin.geometric.requests import read_request
-from eigentwin.problems import System
+from eigentwin.geometric.requests import read_columns, read_request
+from eigentwin.problems import Matrix, System
 from eigentwin.stability import is_marginal, is_stable
 from eigentwin.structure import Stair, Structure, positive
 from exact.arithmetic.balls import Balls
@@ -41,6 +41,8 @@ _SIDES = "inner", "outer"
 
 
 class FriendsCase(GeometricCase[exactly.Friends, roughly.Friends]):
+    given: Matrix | None
+    """The user's subspace."""
     requests: dict[str, Any]
     """The user's `inner` and `outer`."""
 
@@ -99,7 +101,8 @@ class FriendsCase(GeometricCase[exactly.Friends, roughly.Friends]):
         rounded = open_loop.midpoints()
         change += norm_above(open_loop - enclose(rounded))
         left, right = (NearUnitary(diagonal_pair(T, x)) for x in (identity(self.system.p), inputs))
-        return relative(distance(M, left, rounded, right, change), M)
+        error = relative(distance(M, left, rounded, right, change), M)
+        return error if self.given is None else max(error, self.inclusion_error(self.given))
 
     def _side_cost(
         self, A: Array, B: Array, stairs: tuple[Stair, ...], diagonal: Array, side: roughly.Freedom
@@ -180,5 +183,6 @@ def friends(
         ),
     )
     case = FriendsCase(system, *results, is_balanced(balance, uncertainty))
+    case.given = None if subspace is None else read_columns(system, "subspace", subspace)
     case.requests = requests
     return judge_design(case, uncertainty)

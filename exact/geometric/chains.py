@@ -40,12 +40,12 @@ from exact.spectrum import Eigenvalue
 
 @record
 class Assigned(ChainsAt):
-    _states: Sequence[ExactMatrix]
+    states: Sequence[ExactMatrix]
 
     @cached_property
     def chains(self) -> tuple[Any, ...]:
         """SymPy matrices, whose columns run from the eigenvector up."""
-        return tuple(chain.to_sympy() for chain in self._states)
+        return tuple(chain.to_sympy() for chain in self.states)
 
 
 @record

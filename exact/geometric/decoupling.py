@@ -8,6 +8,7 @@ from eigentwin.geometric.requests import read_columns
 from eigentwin.geometric.results import outside_subspace, unmovable_mode
 from eigentwin.problems import System
 from eigentwin.records import Record, record
+from exact.arithmetic.fields import ExactMatrix
 from exact.geometric.linear import annihilator, extended, over_field_of
 from exact.geometric.nulling import Nulling
 from exact.geometric.regions import outside
@@ -28,15 +29,17 @@ class Decoupling(Record):
 
     @cached_property
     def friend(self) -> Any:
+        return self.gain.to_sympy() if self.solvable else None
+
+    @cached_property
+    def gain(self) -> ExactMatrix:
         nulling, region = self.nulling, self.region
-        if not self.solvable:
-            return None
         if region is None or self.cancelled is None:
-            return nulling.least_friend(nulling.basis).to_sympy()
+            return nulling.least_friend(nulling.basis)
         core = self.cancelled.core
         quotient, rows = nulling.quotient(core)
         inside = extended(confining(nulling, region) @ core, core)
-        return (inside + confining(quotient, region) @ rows).to_sympy()
+        return inside + confining(quotient, region) @ rows
 
 
 def decouple_disturbance(
@@ -51,7 +54,7 @@ def decouple_disturbance(
     (A, B, *_), region = nulling.matrices, wanted_region(system, stable, region)
     H = over_field_of(A, read_columns(system, "disturbance", disturbance))
 
-    def misfit(basis: Any, blamed: Region | None) -> str | None:
+    def misfit(basis: ExactMatrix, blamed: Region | None) -> str | None:
         leaks = annihilator(basis) @ H
         leaking = (j for j in range(H.shape[1]) if not leaks.take(columns=[j]).is_zero())
         return next((outside_subspace(j, blamed) for j in leaking), None)

@@ -7,14 +7,15 @@ import scipy.linalg
 
 from eigentwin.entries import Array
 from eigentwin.errors import UnsupportedError
+from eigentwin.structure import Structure, chain_lengths, minimal_indices
 from floating.balancing import Scaling
 from floating.decisions import frobenius_norm
 from floating.geometric.frame import completed
 from floating.geometric.witness import Isolation
 from floating.statespace.controllability import unscaled_basis
-from floating.unitary import failures_raised
+from floating.unitary import failures_raised, svd
 
-_QUICK, _MOST_UNKNOWNS = 300, 2500
+_MOST_UNKNOWNS = 1500
 _ITERATIONS = 50
 
 Pair = tuple[Array, Array]
@@ -22,50 +23,86 @@ Pair = tuple[Array, Array]
 
 @failures_raised()
 def tilt_condition(witness: Isolation, scaling: Scaling) -> float:
-    """1/σ_min(𝓜), where 𝓜(X) = H·X·K − E·X·A_K in the user's scaling.
+    """The most that the subspace tilts per unit of a change that keeps what defines it.
 
-    λK − A_K is the system pencil on the states and inputs that stay inside the subspace, and
-    λE − H is the pencil on the rows that no input reaches. A perturbation Δ that keeps both sizes
-    tilts the subspace by the X for which 𝓜(X) is that corner of −Δ.
+    For a large square system it is an upper bound, which lets the infinite zeros change too.
     """
-    T, k, n = witness.T, witness.dimension, len(witness.T)
+    k, n = witness.dimension, len(witness.T)
     if k in (0, n):
         return 0.0
-    (height, width), met = witness.form.shape, slice(k, k + witness.rank)
-    left = scipy.linalg.block_diag(T, np.eye(height - n))
-    left[:, k:] = left[:, k:] @ witness.rows.conj().T
-    right = scipy.linalg.block_diag(T, np.eye(width - n))
-    M = scaling.inverse().apply(left @ witness.form @ right.conj().T)
-    size = frobenius_norm(M)
-
-    own = [*range(k), *range(n, width)]
-    staying = completed(witness.form[met, own].conj().T)[:, witness.rank :]
-    columns = unscaled_basis(right[:, own] @ staying, scaling.columns)
-    rows = unscaled_basis(left[:, met.stop :], scaling.rows).conj().T
-    inside, outside = np.hsplit(completed(unscaled_basis(T[:, :k], scaling.columns[:n])), [k])
-    unreached = rows @ M[:, :n] @ outside / size, rows[:, :n] @ outside
-    motion = inside.conj().T @ columns[:n], inside.conj().T @ M[:n] @ columns / size
-    return _inverse_norm(unreached, motion) / size
-
-
-def _inverse_norm(left: Pair, right: Pair) -> float:
-    (H, E), (K, A) = left, right
-    unknowns = H.shape[1] * len(K)
-    if len(H) < H.shape[1]:  # the subspace is one of a continuum
+    if len(witness.rows) - witness.rank < n - k:  # the subspace is one of a continuum
         return math.inf
-    if unknowns > _QUICK and H.shape[0] * K.shape[1] == unknowns:
-        return _by_iteration(left, right)
-    if unknowns > _MOST_UNKNOWNS:
+    M, rows, moves = _unscaled(witness, scaling)
+    size = frobenius_norm(M)
+    M, p = M / size, len(M) - n
+    if (unknowns := (n - k) * (n + p) + p * p) <= _MOST_UNKNOWNS:
+        return _over_tangent_space(M, rows, witness) / size
+    if (len(rows), moves.shape[1]) != (n - k, k):
         raise UnsupportedError(
             f"restricted_condition would have {unknowns} unknowns, and the limit for a system"
             f" that is not square and invertible is {_MOST_UNKNOWNS}"
         )
-    least = float(scipy.linalg.svdvals(np.kron(H, K.T) - np.kron(E, A.T))[-1])
+    return _by_iteration((rows @ M[:, k:n], rows[:, k:n]), (moves[:k], M[:k] @ moves)) / size
+
+
+def _unscaled(witness: Isolation, scaling: Scaling) -> tuple[Array, Array, Array]:
+    """The system in the user's scaling, in orthonormal states of which the subspace's are first.
+
+    With it come orthonormal bases of the rows that no input reaches, the staircase's first, and
+    of the states over inputs that stay in the subspace.
+    """
+    T, k, n = witness.T, witness.dimension, len(witness.T)
+    (height, width), met = witness.form.shape, slice(k, k + witness.rank)
+    turn = completed(unscaled_basis(T[:, :k], scaling.columns[:n]))
+    left, right, new_left, new_right = (
+        scipy.linalg.block_diag(states, np.eye(size - n))
+        for states in (T, turn)
+        for size in (height, width)
+    )
+    left[:, k:] = left[:, k:] @ witness.rows.conj().T
+    M = scaling.inverse().apply(left @ witness.form @ right.conj().T)
+    own = [*range(k), *range(n, width)]
+    staying = completed(witness.form[met, own].conj().T)[:, witness.rank :]
+    moves = unscaled_basis(right[:, own] @ staying, scaling.columns)
+    unreached, stairs = (
+        unscaled_basis(left[:, start:], scaling.rows)
+        for start in (met.stop, met.stop + len(witness.diagonal))
+    )
+    rows = (unreached @ completed(unreached.conj().T @ stairs)).conj().T
+    return new_left.conj().T @ M @ new_right, rows @ new_left, new_right.conj().T @ moves
+
+
+def _over_tangent_space(M: Array, rows: Array, witness: Isolation) -> float:
+    """Such a change is one of states, outputs and injection, plus one that moves no subspace.
+
+    Only the unreached rows see the difference. The change of states has the tilt as a corner, so
+    the answer is 1/σ_min of that corner's effect, less what the other parameters can undo.
+    """
+    k, n, width = witness.dimension, len(witness.T), M.shape[1]
+    seen = np.ones((len(rows), width), bool)
+    seen[len(rows) - len(witness.diagonal) :, k:n] = False  # the zeros are free to move
+    by_states: Array = np.kron(rows[:, k:n], M[:n].T) - np.kron(rows @ M[:, k:n], np.eye(width, n))
+    effects = np.hstack([by_states, np.kron(rows[:, k:], M[n:].T)])[seen.ravel()]
+    is_tilt = np.zeros(effects.shape[1], bool)
+    is_tilt[: (n - k) * n] = np.tile(np.arange(n) < k, n - k)
+    undone = svd(effects[:, ~is_tilt])[0][:, : len(effects) - _conditions(witness) - k * (n - k)]
+    tilts = effects[:, is_tilt]
+    least = float(scipy.linalg.svdvals(tilts - undone @ (undone.conj().T @ tilts))[-1])
     return 1 / least if least else math.inf
 
 
+def _conditions(witness: Isolation) -> int:
+    """The codimension, among systems, of those with this left staircase and such a subspace."""
+    k, n, stairs, rank = witness.dimension, len(witness.T), witness.stairs, witness.rank
+    p, m = (size - n for size in witness.form.shape)
+    right = tuple((k + place) // (m - rank) for place in range(m - rank))
+    count = k + len(witness.diagonal) - sum(right)
+    found = Structure.of_system(right, minimal_indices(stairs), chain_lengths(stairs), rank, count)
+    return int(found.codimension - m * p)
+
+
 def _by_iteration(left: Pair, right: Pair) -> float:
-    """Power iteration for square pencils, which QZ makes triangular."""
+    """1/σ_min of X ↦ H·X·K − E·X·A, by power iteration once QZ has made the pencils triangular."""
     forward = [each for pair in (left, right) for each in scipy.linalg.qz(*pair, "complex")[:2]]
     backward = [each[::-1, ::-1].conj().T for each in forward]
     X = np.random.default_rng(0).normal(size=(len(forward[0]), len(forward[2]))) + 0j

@@ -21,6 +21,9 @@ from floating.statespace.scaled import ScaledSystem
 from floating.statespace.zeros import condense
 from floating.unitary import Reflection
 
+_ROUNDINGS = 10
+"""The part of the default budget, in units of N·ε, that rounding a friend may use."""
+
 
 def in_coordinates(scaled: ScaledSystem, T: Array) -> Array:
     """[TᴴAT, TᴴB; CT, D]."""
@@ -90,13 +93,23 @@ class Frame:
         """Formula (32), with the inputs measured in the user's units."""
         _, _, C, D = self.blocks
         seen = unscaled_basis(self._input_spaces[0], tuple(-2 * e for e in self.input_exponents))
-        return self.corrected(seen @ np.linalg.solve(D @ seen, -C))
+        least, plain = seen @ np.linalg.solve(D @ seen, -C), np.zeros((D.shape[1], C.shape[1]))
+        return self._roundable(self.corrected(least), self.corrected(plain), np.eye(C.shape[1]))
 
     def corrected(self, gain: Array) -> Array:
         """The nearest gain that meets C̄ + D̄F = 0."""
         (_, _, C, D), seen = self.blocks, self._input_spaces[0]
         nearest: Array = gain - seen @ np.linalg.solve(D @ seen, C + D @ gain)
         return nearest
+
+    def _roundable(self, least: Array, plain: Array, inside: Array) -> Array:
+        """What is least in the user's units can be so large when balanced that it is no friend
+        once rounded. What is least when balanced then takes its place."""
+        risk, other = (
+            frobenius_norm(abs(self.blocks[3]) @ abs(F) @ abs(inside)) for F in (least, plain)
+        )
+        allowed = _ROUNDINGS * max(self.scaled.matrix.shape) * frobenius_norm(self.scaled.matrix)
+        return plain if risk > max(allowed, 2 * other) else least
 
     def closed_loop(self, gain: Array) -> Array:
         loop: Array = self.blocks[0] + self.blocks[1] @ gain
@@ -108,7 +121,8 @@ class Frame:
         if outer_gain is None:
             inside = T[:, : self.witness.dimension]
             rows = unscaled_basis(inside, tuple(2 * e for e in self.state_exponents)).conj().T
-            balanced = gain @ np.linalg.solve(rows @ inside, rows)
+            least = np.linalg.solve((rows @ inside).T, gain.T).T @ rows
+            balanced = self._roundable(least, gain @ inside.conj().T, inside)
         else:
             balanced = np.hstack([gain, outer_gain]) @ T.conj().T
         return type(scaling)(self.input_exponents, scaling.rows[: self.scaled.n]).apply(balanced)
