@@ -1,0 +1,193 @@
+"""Someone else's minimal realization: an order, or a model in any coordinates."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import exact
+from crosscheck.answers.audit import AnswerCheck, judge_answer
+from crosscheck.answers.counts import Argued, CountAudit, implied
+from crosscheck.answers.matching import Model, equivalents
+from crosscheck.answers.reach import data, degree_exceeds, length, refute_response
+from crosscheck.answers.spans import BITS, Span
+from crosscheck.answers.stated import Stated, read_fields, whole
+from crosscheck.bounds import NoWitnessError, norm_above, relative, require
+from crosscheck.statespace.realization import RealizationCase
+from crosscheck.verdicts import Case
+from eigentwin.budget import EPSILON
+from eigentwin.errors import AlgorithmError, InputError, excerpt
+from eigentwin.problems import Problem, System, counted
+from exact.arithmetic.balls import Balls
+from exact.canonical.spans import kernel
+from exact.matrices import exact_matrices
+from exact.statespace.controllability import Reachable
+from floating.statespace.realization import Realization
+from floating.unitary import failures_raised
+from floating.witness import Decoupling
+
+
+def read_model(name: str, given: Any, like: System) -> System:
+    """A System, (A, B, C[, D[, E]]), or a mapping or object that has those matrices."""
+    parts: dict[str, Any]
+    if isinstance(given, System):
+        parts = {x: given.doubles(x) for x in "ABCDE" if given.has(x)}
+    elif isinstance(given, tuple | list) and 3 <= len(given) <= 5:
+        parts = dict(zip("ABCDE", given, strict=False))
+    else:
+        known = (
+            given if isinstance(given, Mapping) else {x: getattr(given, x, None) for x in "ABCDE"}
+        )
+        if unknown := known.keys() - {*"ABCDE", "dt"}:
+            raise InputError(f"{name} has {excerpt(min(map(str, unknown)))}; it may have A to E")
+        parts = {x: known[x] for x in "ABCDE" if known.get(x) is not None}
+    if not parts.keys() >= {*"ABC"}:
+        raise InputError(f"{name} must be a model with A, B and C, not {excerpt(given)}")
+    period = given.get("dt") if isinstance(given, Mapping) else getattr(given, "dt", None)
+    if period is not None and bool(period) != bool(like.dt):
+        raise InputError(
+            f"{name} is in {'discrete' if period else 'continuous'} time, unlike the data"
+        )
+    model = System(**parts, dt=like.dt, reading="binary")
+    if not (model.n or model.doubles("D").size):
+        model = System([], [], [], np.zeros((like.p, like.m)), dt=like.dt)
+    if (model.m, model.p) != (like.m, like.p):
+        ports = f"{counted(model.m, 'input')} and {counted(model.p, 'output')}"
+        raise InputError(f"{name} has {ports}, but the data has {like.m} and {like.p}")
+    doubles = {x: model.doubles(x) for x in "ABCDE" if model.has(x)}
+    return System(**doubles, dt=like.dt, reading="binary")
+
+
+def _with_model(case: Any, model: System, matrices: Model, degree: int) -> Case[Any, Any]:
+    """The same proof, for the stated model in the coordinates of the reduction."""
+
+    class Matched(type(case)):  # type: ignore[misc]
+        compared = ("order",)
+
+        def _balanced_model(self) -> Model:
+            return matrices
+
+    extra = {"degree": degree} if case.system.has("E") else {}
+    return Matched(case.system, case.truth, replace(case.answer, system=model, **extra), False)
+
+
+class ModelAudit(CountAudit):
+    compared = ranks = ("order", "degree")
+
+    def is_more_special(self) -> bool:
+        """With E, a pole that goes to infinity keeps the degree and takes one more state."""
+        stated, truth = self.answer.fields, self.truth
+        if "degree" in stated and stated["degree"] != truth.degree:
+            return bool(stated["degree"] < truth.degree)
+        return bool(stated.get("order", truth.order) < truth.degree)
+
+    def has_numbers(self, result: Any) -> bool:
+        return "system" not in self.answer.fields or result.system is self.answer.system
+
+    def proposals(self, budget: float) -> Iterator[Case[Any, Any]]:
+        if "system" not in self.answer.fields:
+            yield from super().proposals(budget)
+            return
+        system: Any = self.problem
+        model = self.answer.system
+        again = getattr(exact, self.operation)(model)
+        if again.order < model.n or self.answer.fields.get("degree", again.degree) != again.degree:
+            return
+        if self.agrees() and model.n == system.n:
+            yield Argued(self, self._entrywise_error)
+        for case in self._reductions(budget):
+            if case.answer.order == model.n:
+                with suppress(AlgorithmError, NoWitnessError):
+                    for matrices in self._matched(case.answer.system):
+                        yield _with_model(case, model, matrices, again.degree)
+
+    def _entrywise_error(self) -> Fraction:
+        """A model that has all the states may be its own witness."""
+        system: Any = self.problem
+        require(system.has("E") or not self.answer.system.has("E"), "an absent E may not move")
+        pairs = [(data(system, x), data(self.answer.system, x)) for x in "EABCD"]
+        is_real = [all(each.is_real for each in side) for side in zip(*pairs, strict=True)]
+        require(is_real[1] or not is_real[0], "the data is real but the witness is not")
+        return max(relative(norm_above(ours - theirs), ours) for ours, theirs in pairs)
+
+    def _reductions(self, budget: float) -> Iterator[Case[Any, Any]]:
+        system: Any = self.problem
+        if self.agrees() and not system.has("E"):
+            with suppress(AlgorithmError, NoWitnessError):
+                yield RealizationCase(system, self.truth, self._exact_reduction(system), False)
+        yield from super().proposals(budget - 4 * self.answer.rounding * self.agrees())
+
+    @failures_raised()
+    def _exact_reduction(self, system: System) -> Realization:
+        """The twin's form, from the exact subspaces."""
+        A, B, C = exact_matrices(system, "ABC")
+        reached, seen = Reachable(A, B).basis, Reachable(A.T, C.T).basis
+        unseen = reached @ kernel(seen.T @ reached)
+        outer = Span(Balls.of_exact(reached, BITS)).frame
+        inner = Span(Balls.of_exact(unseen, BITS)).frame[:, : unseen.shape[1]]
+        k, order = reached.shape[1], self.truth.order
+        turn = np.linalg.qr(outer[:, :k].conj().T @ inner, "complete")[0][:, ::-1]
+        T = np.hstack([outer[:, :k] @ turn, outer[:, k:]])
+        a, b, c = (
+            T.conj().T @ system.doubles("A") @ T,
+            T.conj().T @ system.doubles("B"),
+            system.doubles("C") @ T,
+        )
+        a[k:, :k] = b[k:] = a[:order, order:k] = c[:, order:k] = 0
+        model = System(
+            a[:order, :order], b[:order], c[:, :order], system.doubles("D"), dt=system.dt
+        )
+        return Realization(order, model, (), self.scaling, Decoupling(T, a, b, c, k))
+
+    def _matched(self, reduced: System) -> Iterator[Model]:
+        system: Any = self.problem
+        model = {x: data(self.answer.system, x) for x in "EABCD"}
+        target = {x: data(reduced, x).midpoints() for x in "EABC"}
+        sizes = {x: length(data(system, x).midpoints()) for x in "EABC"}
+        return equivalents(model, target, sizes, similar=not system.has("E"))
+
+    def refutation(self, budget: Fraction) -> str | None:
+        stated, system = self.answer.fields, self.problem
+        if not isinstance(system, System):
+            return None
+        counts = [stated[x] for x in ("degree", "order") if x in stated]
+        if sorted([*counts, system.n]) != [*counts, system.n]:
+            return "it does not fit the number of states"
+        if counts[0] < self.truth.degree and degree_exceeds(system, budget, counts[0]):
+            return f"the {'degree' if 'degree' in stated else 'order'} stays above {counts[0]}"
+        if "system" not in stated:
+            return None
+        rounding = Fraction(max(self.answer.rounding, EPSILON))
+        return refute_response(system, budget, stated["system"], rounding)
+
+
+def _is_model(answer: Any) -> bool:
+    if isinstance(answer, Mapping):
+        return "A" in answer
+    return hasattr(answer, "C") or (isinstance(answer, tuple | list) and len(answer) > 1)
+
+
+def audit_model(
+    operation: str, problem: Problem, answer: Any, printed: int | None, uncertainty: float | None
+) -> AnswerCheck[Any]:
+    truth = getattr(exact, operation)(problem)
+    answer = {"system": answer} if _is_model(answer) else answer
+    readers: dict[str, Any] = {"order": whole, "degree": whole, "system": lambda _, given: given}
+    fields = read_fields(answer, readers, "order")
+    note = ""
+    if "system" in fields:
+        if not isinstance(problem, System):
+            problem, note = truth.system, " The budget is measured on the exact realization."
+        fields["system"] = read_model("system", fields["system"], problem)
+        implied(fields, "order", fields["system"].n, "model")
+    check = judge_answer(
+        ModelAudit(operation, problem, truth, Stated(fields, printed)), uncertainty
+    )
+    return replace(check, explanation=check.explanation + note)
+
+
+AUDITS = {x: partial(audit_model, x) for x in ("minimal_realization", "irreducible_realization")}
