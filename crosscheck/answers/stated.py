@@ -1,5 +1,6 @@
 """What an answer states, read from whatever another tool returned."""
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from types import SimpleNamespace
@@ -14,6 +15,8 @@ from eigentwin.scalars import parse_scalar
 
 Reader = Callable[[str, Any], Any]
 """Validates what was given for the field of that name."""
+
+_INNER_SIGN = re.compile(r"(?<=[\d.])[ \t]+([-+±])[ \t]*(?=[\d.]+(?:[eE][-+]?\d+)?[ij])")
 
 
 class Stated(Record):
@@ -62,8 +65,9 @@ def flat(name: str, given: Any) -> list[Any]:
     """The entries of a scalar, a list, a row or a column. Text is split at commas or spaces."""
     if isinstance(given, str):
         text = given.strip().removeprefix("[").removesuffix("]").replace(";", ",")
-        entries = text.replace("\n", ",").split(",") if {",", "\n"} & {*text} else text.split()
-        return [entry.strip() for entry in entries if entry.strip()]
+        # A complex number is often printed with spaces: "1 + 2i", or "1.  +2.j" by NumPy.
+        entries = re.split(r"[,\s]+", _INNER_SIGN.sub(r"\1", text))
+        return [x.replace("±", sign) for x in entries if x for sign in "+-"[: 1 + ("±" in x)]]
     if isinstance(given, Mapping | set | bool | None) or np.ma.is_masked(given):
         raise InputError(f"{name} must be a list of numbers, not {excerpt(given)}")
     with suppress(ValueError):

@@ -70,7 +70,9 @@ def _lists(problem: Problem) -> Iterator[_List]:
             yield _List(problem, operation, "zeros", values_of(truth.zeros), truth.zeros)
         else:
             has_blocks = operation in ("jordan", "kronecker", "smith")
-            yield _List(problem, operation, "values", truth.values, has_blocks and truth.eigenvalues)
+            yield _List(
+                problem, operation, "values", truth.values, has_blocks and truth.eigenvalues
+            )
 
 
 def _none_is(verdict: Verdict, checks: list[Check[Any, Any]]) -> Measurement:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from crosscheck.command.audit import audit
 from crosscheck.command.campaign import campaign
 from crosscheck.command.check import check
 from crosscheck.command.place import SETTINGS, place
@@ -19,6 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(check)
+app.command()(audit)
 app.command(context_settings=SETTINGS)(place)
 app.command()(campaign)
 

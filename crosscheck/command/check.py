@@ -15,7 +15,7 @@ from eigentwin.entries import Reading
 from eigentwin.errors import InputError, excerpt
 from eigentwin.files import load, printable
 
-_LONG_WORK = 80
+LONG_WORK = 80
 """The dimension from which a check takes long enough to announce its steps."""
 
 
@@ -52,12 +52,12 @@ def check(
     The exit status is 1 if a check is missed or refuted, else 3 if one is undecided, else 0.
     Bad input exits 2.
     """
-    level = None if uncertainty is None else _number(uncertainty)
+    level = None if uncertainty is None else as_number(uncertainty)
     problem = load(file, reading=cast(Reading | None, reading))
     budget_for(problem, level)
     names, checks = operations_for(problem), {}
     for number, name in enumerate(names, 1):
-        if problem.largest_dimension >= _LONG_WORK:
+        if problem.largest_dimension >= LONG_WORK:
             print(f"[{number}/{len(names)}] checking {name}", file=sys.stderr, flush=True)
         checks[name] = run_check(name, problem, level, not no_balance)
         _ = checks[name].forward_errors  # the slow part belongs to the step just announced
@@ -70,7 +70,7 @@ def check(
     raise typer.Exit(worst_status(each.verdict for each in checks.values()))
 
 
-def _number(text: str) -> float:
+def as_number(text: str) -> float:
     try:
         return float(text)
     except ValueError:

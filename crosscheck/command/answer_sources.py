@@ -1,0 +1,96 @@
+"""The answers that `eigentwin audit` is given, in files or on the command line, by operation."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from crosscheck.answers import audits
+from crosscheck.answers.stated import flat
+from eigentwin.errors import FileError, InputError, excerpt
+from eigentwin.files import _READERS, _variables, printable
+from eigentwin.files.json_text import _KEYS, read_json
+from eigentwin.problems import Problem
+
+_TYPED = re.compile(r"([A-Za-z][\w.-]*)\s*=(.*)", re.DOTALL)
+_EIGENVALUES = {"matrix": "jordan", "pencil": "kronecker", "polynomial_matrix": "smith"}
+_WHOLE = ""
+"""In place of a field's name, for what is given for the operation itself."""
+
+
+def read_answers(sources: Sequence[str], problem: Problem) -> dict[str, Any]:
+    """A key is an operation, or an operation and one of its fields after a dot or an underscore."""
+    answers: dict[str, dict[str, Any]] = {}
+    for key, value in (item for source in sources for item in _items(source, problem)):
+        if (place := _place(key, problem)) is None:
+            known = ", ".join(sorted(audits()))
+            raise InputError(f"{excerpt(key)} is not an operation; the operations are {known}")
+        operation, field = place
+        fields = answers.setdefault(operation, {})
+        if field in fields:
+            raise InputError(f"{excerpt(key)} is given twice")
+        fields[field] = value
+    if not answers:
+        raise InputError('there is no answer; key it by operation, as in {"zeros": [-1, -2]}')
+    return {operation: _joined(operation, fields) for operation, fields in answers.items()}
+
+
+def _joined(operation: str, fields: dict[str, Any]) -> Any:
+    if fields.keys() == {_WHOLE}:
+        return fields[_WHOLE]
+    whole = fields.pop(_WHOLE, {})
+    if operation.startswith("place") and not isinstance(whole, dict):
+        whole = {"K": whole}
+    if not isinstance(whole, dict) or whole.keys() & fields.keys():
+        raise InputError(f"{operation} is given both whole and by field; name every field")
+    return whole | fields
+
+
+def _place(key: str, problem: Problem) -> tuple[str, str] | None:
+    aliases = {"eigenvalues": _EIGENVALUES.get(problem.kind, "poles"), "K": "place"}
+    name = aliases.get(key, key).replace("-", "_")
+    fitting = [x for x in audits() if name == x or name.startswith((f"{x}.", f"{x}_"))]
+    if not fitting:
+        return None
+    operation = max(fitting, key=len)
+    return operation, name[len(operation) + 1 :]
+
+
+def _items(source: str, problem: Problem) -> Iterator[tuple[str, Any]]:
+    if source.lstrip().startswith("{"):
+        yield from read_json(source.encode(errors="replace")).items()
+    elif (typed := _TYPED.fullmatch(source)) and Path(source).suffix.lower() not in _READERS:
+        yield typed[1], _typed(typed[1], typed[2].strip())
+    else:
+        try:
+            yield from _stored(Path(source), problem).items()
+        except InputError as error:
+            raise type(error)(f"{printable(source)}: {error}") from None
+
+
+def _typed(name: str, text: str) -> Any:
+    """JSON, or else entries parted by commas or spaces and rows parted by semicolons."""
+    try:
+        return read_json(b'{"value": %s}' % text.encode(errors="replace"))["value"]
+    except FileError:
+        rows = [flat(name, row) for row in text.strip("[]").split(";") if row.strip()]
+    return rows[0] if len(rows) == 1 else rows
+
+
+def _stored(file: Path, problem: Problem) -> dict[str, Any]:
+    """A JSON file may hold the problem too. A saved workspace may hold anything else."""
+
+    def read(names: list[str]) -> dict[str, Any]:
+        readers = {
+            suffix: reader if reader is read_json else partial(reader, models=[names] * bool(names))
+            for suffix, reader in _READERS.items()
+        }
+        return _variables(file, readers)
+
+    held = read([])
+    if file.suffix.lower() == ".json":
+        return {key: value for key, value in held.items() if key not in _KEYS.values()}
+    names = [name for name in held if _place(name, problem)]
+    variables = read(names)
+    return {name: variables[name] for name in names}
