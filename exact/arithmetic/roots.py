@@ -14,6 +14,10 @@ from exact.arithmetic.polynomials import Polynomial
 
 Interval = tuple[Fraction, Fraction]
 
+_WILD_BITS, _MOST_WILD = 150, 30
+"""FLINT can stall on the tight clusters and wide scales that come with more bits than this for each
+root. Up to this degree, our own iteration is about as quick."""
+
 
 @dataclass(frozen=True)
 class Enclosure:
@@ -60,13 +64,34 @@ def isolate_roots(irreducible: Polynomial, bits: int) -> list[Enclosure]:
         parts = (-irreducible.real[0], -irreducible.imag[0])
         real, imag = (Fraction(int(part.p), int(part.q)) for part in parts)
         return [Enclosure((real, real), (imag, imag))]
-    if irreducible.is_real:
-        with ctx.workprec(bits):
-            rational: Any = irreducible.real
-            roots = [root for root, _ in rational.complex_roots()]
-    else:
-        roots = _complex_roots(irreducible, bits)
-    return [Enclosure(interval(root.real), interval(root.imag)) for root in roots]
+    if not irreducible.is_real:
+        return _enclosures(_complex_roots(irreducible, bits))
+    rational: Any = irreducible.real
+    if _MOST_WILD >= irreducible.degree < rational.numer().height_bits() / _WILD_BITS:
+        return _symmetric_roots(irreducible, bits)
+    with ctx.workprec(bits):
+        return _enclosures([root for root, _ in rational.complex_roots()])
+
+
+def _enclosures(balls: list[Any]) -> list[Enclosure]:
+    return [Enclosure(interval(ball.real), interval(ball.imag)) for ball in balls]
+
+
+def _symmetric_roots(real: Polynomial, bits: int) -> list[Enclosure]:
+    """A root is real if the mirror image of its box meets no other box."""
+
+    def mirrored(box: Enclosure) -> Enclosure:
+        return Enclosure(box.real, (-box.imag[1], -box.imag[0]))
+
+    while True:
+        boxes = _enclosures(_complex_roots(real, bits))
+        meets = [[other for other in boxes if mirrored(box).overlaps(other)] for box in boxes]
+        above = [box for box in boxes if box.imag[0] > 0]
+        on_axis = [box for box, met in zip(boxes, meets, strict=True) if met == [box]]
+        if all(len(met) == 1 for met in meets) and len(on_axis) + 2 * len(above) == len(boxes):
+            flat = [Enclosure(box.real, (Fraction(0), Fraction(0))) for box in on_axis]
+            return [*flat, *above, *map(mirrored, above)]
+        bits *= 2
 
 
 def refine_root(irreducible: Polynomial, isolated: Enclosure, bits: int) -> Enclosure:

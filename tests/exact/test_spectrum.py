@@ -75,3 +75,13 @@ def test_an_enclosure_refines_around_its_own_root():
         assert ((lower - 1) ** 2 - 2 * TINY**2) * ((upper - 1) ** 2 - 2 * TINY**2) <= 0
         sides.add(lower > 1)
     assert sides == {True, False}
+
+
+def test_a_tight_cluster_of_roots():
+    """The poles are −1 + t·(a fifth root of 3): one real, and two conjugate pairs."""
+    t = Fraction(1, 10**123)
+    A = -np.eye(5, dtype=int) + t * np.roll(np.diag([3, 1, 1, 1, 1]), 1, axis=0).astype(object)
+    poles = exact.poles(System(A)).eigenvalues
+    (real,) = [each.enclosure(200).real for each in poles if each.enclosure().imag == (0, 0)]
+    assert ((real[0] + 1) / t) ** 5 < 3 < ((real[1] + 1) / t) ** 5
+    assert {each.value for each in poles} == {each.value.conjugate() for each in poles}
