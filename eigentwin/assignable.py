@@ -1,5 +1,6 @@
 """Which Jordan structures state feedback can give. All lists of sizes here are descending."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from itertools import zip_longest
 
@@ -95,8 +96,9 @@ def _reach(blocks: Sizes, kept: Sizes, t: int) -> int:
 def _broken_inequality(
     blocks: Mapping[Pole, Sizes], kept: Mapping[Pole, Sizes], indices: Sequence[int]
 ) -> int | None:
+    kinds = Counter((sizes, kept[pole]) for pole, sizes in blocks.items())
     for t in range(len(indices) + 1):
-        if sum(_reach(blocks[pole], kept[pole], t) for pole in blocks) < sum(indices[:t]):
+        if sum(count * _reach(*kind, t) for kind, count in kinds.items()) < sum(indices[:t]):
             return t
     return None
 

@@ -11,15 +11,15 @@ from crosscheck.claims.multi_input import PAPER, example, pairs
 from crosscheck.claims.state_feedback import closed_loop_blocks
 from crosscheck.placement import bounds as checked
 from crosscheck.strategies.cases import Case
-from eigentwin.assignable import stair_sizes
 from eigentwin.entries import Array
 from eigentwin.placement import PlacementWarning
 from eigentwin.problems import System
 from exact.placement import bounds as precise
 from exact.placement import place as rational
 from floating.placement import bounds as rough
-from floating.placement.pair import Pair
 from floating.placement.place import place
+from floating.statespace.controllability import controllability
+from floating.unitary import svd
 
 _LARGEST_SIZE = 5
 
@@ -96,22 +96,20 @@ def shortest_chain_gain(system: System, poles: Array) -> Array:
     """The choice that reproduces Table 1, for real poles: each takes an eigenvector from the
     shortest chain that is left, with the least input, and is then deflated orthogonally.
     """
-    A, B, K, rest = system.A, system.B, np.zeros((system.m, system.n)), np.eye(system.n)
+    A, B, rest = system.A, system.B, np.eye(system.n)
+    K, indices = np.zeros((system.m, system.n)), list(controllability(system).indices)
     for pole in poles:
-        x = _from_shortest_chain(A - pole * np.eye(len(A)), B)
-        K = K + np.outer(np.linalg.lstsq(B, A @ x - pole * x)[0], (rest @ x).conj())
+        shifted, (U, values, V) = A - pole * np.eye(len(A)), svd(B, full=True)
+        rank, basis = len(indices), U[:, : len(indices)]
+        for _ in range(indices[0] - 1):
+            basis = np.linalg.qr(np.hstack([U[:, :rank], shifted @ basis])).Q
+        x = basis @ svd(U[:, rank:].conj().T @ shifted @ basis, full=True)[2][:, -1]
+        least_input = V[:, :rank] @ (U[:, :rank].conj().T @ shifted @ x / values[:rank])
+        K = K + np.outer(least_input, (rest @ x).conj())
         Q = np.linalg.qr(x[:, None], mode="complete").Q[:, 1:]
         A, B, rest = Q.conj().T @ A @ Q, Q.conj().T @ B, rest @ Q
+        indices = [k for k in (indices[0] - 1, *indices[1:]) if k]
     return K
-
-
-def _from_shortest_chain(A: Array, B: Array) -> Array:
-    """A unit x with Ax in the range of B, from the first Krylov space that holds one."""
-    stairs = Pair.of(A, B, 1e-13)
-    size = sum(stair_sizes(stairs.indices)[: stairs.indices[0]])
-    constraints = stairs.A[len(stairs.B) :, :size]
-    x: Array = stairs.basis[:, :size] @ np.linalg.svd(constraints)[2][-1].conj()
-    return x
 
 
 _SMALL_TABLE = example(

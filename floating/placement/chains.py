@@ -27,23 +27,27 @@ class JordanMatrix:
             for number, size in enumerate(sizes)
             for depth in range(size)
         ]
-        self.values = np.array([pole.value for pole, _, _ in places], complex) / unit
-        self.remainder = np.array([_remainder(pole) for pole, _, _ in places], complex) / unit
+        copies = [sum(sizes) for sizes in blocks.values()]
+        self.values = np.array([pole.value for pole in blocks], complex).repeat(copies) / unit
+        self.remainder = np.array(list(map(_remainder, blocks)), complex).repeat(copies) / unit
         self.depths = np.array([depth for _, _, depth in places], int)
-        self.longest = np.array([blocks[pole][0] for pole, _, _ in places], int)
+        self.longest = np.array([sizes[0] for sizes in blocks.values()], int).repeat(copies)
         self.scales = np.where(self.values == 0, scale_at_zero / unit, np.abs(self.values))
         self.starts = np.flatnonzero(self.depths == 0)
         self.sizes = np.diff(self.starts, append=len(places))
         self.J: Array = np.diag(self.values)
         later = np.flatnonzero(self.depths)
         self.J[later - 1, later] = self.scales[later]
-        self._places = [(pole.real, pole.imag, *rest) for pole, *rest in places]
+        self._places = [
+            (*pole.real.as_integer_ratio(), *pole.imag.as_integer_ratio(), *rest)
+            for pole, *rest in places
+        ]
 
     @cached_property
     def mirror(self) -> Array:
         """For each column of a real problem, the column that is its conjugate."""
         where = {place: column for column, place in enumerate(self._places)}
-        return np.array([where[real, -imag, *rest] for real, imag, *rest in self._places], int)
+        return np.array([where[p, q, -imag, *rest] for p, q, imag, *rest in self._places], int)
 
     def pole_error(self, defect: float) -> float:
         """How far a relative change of J can move a pole: its k-th root, in a block of size k."""

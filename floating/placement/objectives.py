@@ -15,8 +15,10 @@ from floating.unitary import svd
 Objective = Callable[[Array, Array, Array], tuple[float, Array, Array]]
 """From X, X⁻¹ and K: a logarithm, with its gradients in X and in K."""
 
-_ROBUST_STEPS = 60
-_SPECTRAL_STEPS = 150
+_STEPS = 150
+_PATIENCE = 5
+_ROUGHLY, _CLOSELY = 0.05, 1e-8
+"""A search ends when `_PATIENCE` evaluations lower the measure by less than this share."""
 _STARTS = 4
 _SCHATTEN_POWERS = 2, 16, 256, 4096
 
@@ -37,7 +39,7 @@ def robust_basis(space: ChainSpace, seed: int) -> Array:
         by_basis = X * on_right - (adjoint * on_left) @ inverse @ adjoint
         return np.log(total * effort) / 2, by_basis, K * (gain_weight / effort)
 
-    return space.basis(_descend(space, objective, space.random_parameters(seed), _ROBUST_STEPS)[1])
+    return space.basis(_descend(space, objective, space.random_parameters(seed), _ROUGHLY)[1])
 
 
 def least_sensitive_basis(space: ChainSpace, lengths: Array) -> Array:
@@ -51,7 +53,7 @@ def least_sensitive_basis(space: ChainSpace, lengths: Array) -> Array:
         value, parameters = np.inf, space.random_parameters(seed)
         for power in _SCHATTEN_POWERS:
             objective = partial(_spectral, lengths, power)
-            value, parameters = _descend(space, objective, parameters, _SPECTRAL_STEPS)
+            value, parameters = _descend(space, objective, parameters, _CLOSELY)
         found.append((value, parameters))
     return space.basis(min(found, key=lambda each: each[0])[1])
 
@@ -78,10 +80,10 @@ def _schatten(matrix: Array, power: int) -> tuple[float, Array]:
 
 
 def _descend(
-    space: ChainSpace, objective: Objective, start: Array, steps: int
+    space: ChainSpace, objective: Objective, start: Array, stalled: float
 ) -> tuple[float, Array]:
     """The least value that L-BFGS meets, and its parameters."""
-    best, least = start, np.inf
+    best, least, history = start, np.inf, []
 
     def evaluate(flat: Array) -> tuple[float, Array]:
         nonlocal best, least
@@ -91,11 +93,18 @@ def _descend(
         value, *gradients = objective(X, inverse, space.gain(X, inverse))
         if value < least:
             best, least = parameters.copy(), value
+        history.append(least)
         return value, space.gradient(X, inverse, *gradients).ravel().view(float)
 
-    options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-12, "gtol": 1e-10}
+    def stop_if_stalled(_: Array) -> None:
+        if len(history) > 2 * _PATIENCE and history[-1 - _PATIENCE] - least < stalled:
+            raise StopIteration
+
+    options = {"maxiter": _STEPS, "maxfun": 2 * _STEPS, "ftol": 1e-12, "gtol": 1e-10}
     # A step onto a singular basis ends the search, and costs nothing that was found before.
     with suppress(np.linalg.LinAlgError, FloatingPointError):
         flat = start.ravel().view(float)
-        scipy.optimize.minimize(evaluate, flat, jac=True, method="L-BFGS-B", options=options)
+        scipy.optimize.minimize(
+            evaluate, flat, jac=True, method="L-BFGS-B", callback=stop_if_stalled, options=options
+        )
     return least, best

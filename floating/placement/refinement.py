@@ -7,6 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 import scipy.optimize
 import scipy.sparse
 
@@ -15,10 +16,11 @@ from eigentwin.entries import Array
 from floating.placement.accurate import accurate_sum, product_terms
 from floating.placement.chains import JordanMatrix
 
-_STEPS = 6
+_STEPS = 8
+_STALLS = 2
 _DECOUPLING_SWEEPS = 4
 _NEARLY_EQUAL = 1e-9
-_MOST_WORK = 2e10
+_MOST_WORK = 5e10
 """Multiplications that the factorization of the Jacobian may take."""
 
 
@@ -59,23 +61,28 @@ class Newton:
         self._together = np.abs(gaps) <= _NEARLY_EQUAL * np.minimum.outer(*[jordan.scales] * 2)
         self._reciprocals = np.where(self._together, 0, 1 / np.where(self._together, 1, gaps))
         self._rows, self._columns, self._sums = _traces(jordan, self._together)
+        # A change in K is measured by what it does to X, whose rows can differ widely in size.
+        sizes = np.abs(X / np.abs(X).max(axis=0)).max(axis=1)
+        self._units = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 0)
         self._target = [*product_terms(-X, jordan.J), -X * jordan.remainder]
 
-    def refined(self, K: Array, steps: int = _STEPS) -> Gain:
+    def refined(self, K: Array) -> Gain:
         """The best iterate. Its error is infinite if E is too large for the theory to hold."""
-        best = Gain(K, math.inf)
-        for step in range(steps + 1):
+        best, stalls = Gain(K, math.inf), 0
+        for _ in range(_STEPS):
             if (defects := self._defects(K)) is None:
                 break
-            if (error := float(np.abs(defects).max())) <= best.error:
-                best = Gain(K, error)
-            if step == steps or len(defects) ** 2 * K.size > _MOST_WORK:
+            error = float(np.abs(defects).max())
+            stalls += 2 * error >= best.error
+            best = Gain(K, error) if error <= best.error else best
+            if stalls == _STALLS or len(defects) ** 2 * K.size > _MOST_WORK:
                 break
-            change = (self._correction @ defects).reshape(K.shape)
-            K, previous = K + (change if np.iscomplexobj(K) else change.real), K
-            if np.array_equal(K, previous):
-                break
+            K = K + self._least_change(defects).reshape(K.shape) * self._units
         return best
+
+    def _equations(self, rows: Array) -> Array:
+        """For real data the rows come in conjugate pairs, so Re + Im of each loses nothing."""
+        return rows.real + rows.imag if np.isrealobj(self._plant.A) else rows
 
     def _defects(self, K: Array) -> Array | None:
         loop, lost = self._plant.closed_loop(K)
@@ -98,15 +105,28 @@ class Newton:
             W = (right_side - links @ W + W @ links) * self._reciprocals
         return W
 
+    def _least_change(self, defects: Array) -> Array:
+        """By the seminormal equations, which are as accurate as QR for a least-norm solution."""
+        jacobian, lengths, R = self._factored
+        weights = scipy.linalg.cho_solve((R, False), self._equations(defects) / lengths)
+        change: Array = jacobian.conj().T @ weights
+        return change
+
     @cached_property
-    def _correction(self) -> Array:
-        """The pseudo-inverse of the Jacobian, with its rows brought to one length."""
-        inputs, states = (self._Y @ self._plant.B)[self._rows], self._X.T[self._columns]
-        jacobian = self._sums @ (inputs[:, :, None] * states[:, None]).reshape(len(inputs), -1)
+    def _factored(self) -> tuple[Array, Array, Array]:
+        """The Jacobian with rows of length 1, their former lengths, and its triangular factor."""
+        inputs, states = (
+            (self._Y @ self._plant.B)[self._rows],
+            (self._X.T * self._units)[self._columns],
+        )
+        entries = (inputs[:, :, None] * states[:, None]).reshape(len(inputs), -1)
+        jacobian = self._sums @ self._equations(entries)
         lengths = np.linalg.norm(jacobian, axis=1)
         lengths[lengths == 0] = 1
-        correction: Array = np.linalg.pinv(jacobian / lengths[:, None], 16 * EPSILON) / lengths
-        return correction
+        jacobian /= lengths[:, None]
+        damped = np.hstack([jacobian, EPSILON * np.eye(len(jacobian))])
+        R = scipy.linalg.qr(damped.conj().T, mode="raw", overwrite_a=True)[1]
+        return jacobian, lengths, R
 
 
 def _traces(jordan: JordanMatrix, together: Array) -> tuple[Array, Array, scipy.sparse.csr_array]:

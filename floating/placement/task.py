@@ -41,8 +41,8 @@ class Task:
     def __init__(self, system: System, request: Request) -> None:
         scaled, n = ScaledSystem.of(system, "AB", balanced=True), system.n
         size = frobenius_norm(scaled["A"])
-        largest_pole = np.abs(request.values).max(initial=0)
-        self._unit = math.ldexp(1, max(math.frexp(max(size, largest_pole))[1] - 1, -1000))
+        moduli = np.abs(request.values)
+        self._unit = math.ldexp(1, max(math.frexp(moduli.max(initial=size))[1] - 1, -1000))
         self._scaling, self._real, self._given = scaled.scaling, request.real, (system.A, system.B)
         self._gain_scaling = Scaling(self._scaling.columns[n:], self._scaling.rows)
         losses = scaled.scaling.apply(np.hstack([rounding_loss(system, name) for name in "AB"]))
@@ -52,7 +52,7 @@ class Task:
         self.pair = Pair.of(A, B, budget)
         self.fixed = sorted_values(np.linalg.eigvals(self.pair.lost) * self._unit)
         self._movable = movable_poles(request, self.fixed, system.A, budget * size)
-        self._scale_at_zero = request.scales(system.A)[request.values == 0].max(initial=0)
+        self._scale_at_zero = request.scales(system.A)[moduli == 0].max(initial=0)
         self.jordan = self._jordan_matrix(self._movable)
 
     def unscaled(self, K: Array) -> Array:
