@@ -19,6 +19,7 @@ from floating.placement.chains import JordanMatrix
 _STEPS = 8
 _STALLS = 2
 _DECOUPLING_SWEEPS = 4
+_DUST = EPSILON / 1024
 _NEARLY_EQUAL = 1e-9
 _MOST_WORK = 5e10
 """Multiplications that the factorization of the Jacobian may take."""
@@ -78,7 +79,16 @@ class Newton:
             if stalls == _STALLS or len(defects) ** 2 * K.size > _MOST_WORK:
                 break
             K = K + self._least_change(defects).reshape(K.shape) * self._units
-        return best
+        return self._without_dust(best)
+
+    def _without_dust(self, gain: Gain) -> Gain:
+        """An entry that should be 0 shrinks at every step, and never gets there by itself."""
+        effects = np.abs(gain.K) * np.abs(self._plant.B).max(axis=0)[:, None]
+        K = np.where(effects <= _DUST * self._units, 0, gain.K)
+        if np.array_equal(K, gain.K) or (defects := self._defects(K)) is None:
+            return gain
+        error = float(np.abs(defects).max())
+        return Gain(K, error) if error <= 2 * gain.error + _DUST else gain
 
     def _equations(self, rows: Array) -> Array:
         """For real data the rows come in conjugate pairs, so Re + Im of each loses nothing."""

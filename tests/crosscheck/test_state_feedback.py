@@ -197,6 +197,11 @@ def test_graded_eigenvectors_are_rescaled():
     assert floating.place(integrators(8), [-1] * 8).K.tolist() == [[1, 8, 28, 56, 70, 56, 28, 8]]
 
 
+def test_entries_that_should_be_zero_are():
+    assert (floating.place(System(np.zeros((5, 5)), np.eye(5)), [-1] * 5).K == np.eye(5)).all()
+    assert not floating.place(System([[0, 1], [-2, -3]], [0, 1]), [-1, -2]).K.any()
+
+
 def test_poles_that_nearly_coincide_are_placed_as_one():
     assert judged(gaussian(5, 2), [-1, -1 - 1e-13, -1 - 2e-13, -2, -3]).pole_error < 5e-7
 
