@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from itertools import zip_longest
 
-from eigentwin.errors import InputError, excerpt
-from eigentwin.placement import PlacementError, Pole
+from eigentwin.errors import InputError
+from eigentwin.geometric.requests import evenly
+from eigentwin.placement import PlacementError, Pole, require_choice
 
 Sizes = tuple[int, ...]
 
@@ -31,7 +32,7 @@ def jordan_structure(
     longest_first = sorted(indices, reverse=True)
     kept = {pole: (fixed or {}).get(pole, ()) for pole in poles}
     added = {
-        pole: _evenly(pole.multiplicity - sum(kept[pole]), len(indices))
+        pole: evenly(pole.multiplicity - sum(kept[pole]), len(indices))[::-1]
         for pole in poles
         if pole.blocks is None
     }
@@ -63,19 +64,14 @@ def is_diagonalizable(multiplicities: Sequence[int], stairs: Sequence[int]) -> b
     return all(sum(most_first[:k]) <= sum(stairs[:k]) for k in range(1, len(most_first) + 1))
 
 
-def require_method(method: object, known: Collection[str], blocks: object) -> None:
-    if not isinstance(method, str) or method not in known:
-        raise InputError(f"method must be one of {', '.join(known)}, not {excerpt(method)}")
+def require_method(method: str, known: Collection[str], blocks: object) -> None:
+    require_choice("method", method, list(known))
     if blocks and method.startswith("schur"):
         raise InputError(f"the {method} method chooses its own blocks; use the default")
 
 
 def unreachable(mode: str) -> str:
     return f"the mode {mode} cannot move, because no input reaches it; keep it among the poles"
-
-
-def _evenly(total: int, count: int) -> Sizes:
-    return tuple(part for place in reversed(range(count)) if (part := (total + place) // count))
 
 
 def _summed(first: Sizes, second: Sizes) -> Sizes:

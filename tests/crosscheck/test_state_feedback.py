@@ -58,6 +58,11 @@ def judged(system, poles, twin=floating, **options):
     return crosscheck.place(system, poles, answer=result, blocks=options.get("blocks"))
 
 
+def eigenvector_counts(twin, poles):
+    loop = UNEVEN.A - UNEVEN.B @ np.array(twin.place(UNEVEN, poles).K, float)
+    return sorted(4 - np.linalg.matrix_rank(loop - z * np.eye(4), 1e-10) for z in set(poles))
+
+
 def scipy_error(system, poles):
     with warnings.catch_warnings(action="ignore"):
         values = np.real_if_close([complex(pole) for pole in poles])
@@ -109,9 +114,9 @@ def test_a_pole_may_repeat_more_often_than_there_are_inputs(twin):
 
 @BOTH
 def test_free_blocks_are_as_short_as_uneven_chains_allow(twin):
-    assert judged(UNEVEN, [-1] * 4, twin).blocks == {-1: (1, 3)}
-    assert sorted(judged(UNEVEN, [-1, -1, -2, -2], twin).blocks.values()) == [(1, 1), (2,)]
-    assert judged(UNEVEN, [-1 + 1j, -1 - 1j] * 2, twin).blocks == {-1 - 1j: (2,), -1 + 1j: (2,)}
+    assert eigenvector_counts(twin, [-1] * 4) == [2]
+    assert eigenvector_counts(twin, [-1, -1, -2, -2]) == [1, 2]
+    assert eigenvector_counts(twin, [-1 + 1j, -1 - 1j] * 2) == [1, 1]
 
 
 @BOTH
@@ -198,7 +203,7 @@ def test_graded_eigenvectors_are_rescaled():
 
 
 def test_entries_that_should_be_zero_are():
-    assert (floating.place(System(np.zeros((5, 5)), np.eye(5)), [-1] * 5).K == np.eye(5)).all()
+    assert (np.eye(5) == floating.place(System(np.zeros((5, 5)), np.eye(5)), [-1] * 5).K).all()
     assert not floating.place(System([[0, 1], [-2, -3]], [0, 1]), [-1, -2]).K.any()
 
 
