@@ -1,0 +1,337 @@
+"""Derive a certificate's verdicts anew, with nothing but Python's integers and fractions.
+
+Only this file, `reductions.py` and `rational.py` must be trusted. docs/certificates.md has the
+format and the arguments.
+"""
+
+import json
+import re
+from fractions import Fraction
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from . import rational as exactly
+from .rational import (
+    MalformedError,
+    Matrix,
+    RejectedError,
+    beside,
+    expect,
+    eye,
+    number,
+    read_count,
+    read_list,
+    read_matrix,
+    read_numbers,
+    read_size,
+    require,
+    root_above,
+    stack,
+    zero,
+)
+from .reductions import (
+    INDICES,
+    OPERATIONS,
+    Json,
+    Question,
+    Reduction,
+    defect,
+    is_discrete,
+    read_values,
+)
+
+FORMAT = {"certificate": "eigentwin", "format": 1}
+MOST_BYTES = 2**26
+
+
+class Finding(NamedTuple):
+    """What was derived for one check. `verdict` is None if the certificate states none."""
+
+    verdict: str | None
+    terms: str
+    proved: list[str]
+    unproved: list[str]
+
+
+def verify(text: str | bytes) -> dict[str, Finding]:
+    """Raises MalformedError for what is no certificate, and RejectedError for a false one."""
+    name = "the file"
+    try:
+        expect(len(text) <= MOST_BYTES, "it is too large")
+        whole = json.loads(text, object_pairs_hook=_without_repeats)
+        expect(whole["certificate"] == FORMAT["certificate"], "it is not from eigentwin")
+        expect(read_count(whole["format"]) == FORMAT["format"], "its format is not version 1")
+        problem, checks, others = whole["problem"], whole["checks"], whole["not_certified"]
+        names = [*checks.keys(), *others.keys()]
+        expect(0 < len(names) == len({*names}) < 99, "it must name each of its checks once")
+        expect(all(re.fullmatch("[a-z_]{1,40}", x) for x in names), "a check's name is not valid")
+        found, share = {}, len(json.dumps(problem))
+        for name, check in checks.items():
+            exactly.allowance.set(min(5 * 10**8 + 20000 * (share + len(json.dumps(check))), 10**10))
+            found[name] = (_judge if name in OPERATIONS else _judge_gain)(name, problem, check)
+            derived = found[name].verdict
+            fault = f"the evidence gives {derived or 'no verdict'}, not the verdict that is stated"
+            require(check["verdict"] in (None, derived), fault)
+            found[name] = found[name]._replace(verdict=check["verdict"])
+    except (MalformedError, RejectedError) as error:
+        raise type(error)(f"{name}: {error}") from None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
+        raise MalformedError(f"{name}: it is not JSON of the documented form") from None
+    return found | {x: Finding(None, "not certified", [], []) for x in others}
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:
+    expect(len(dict(pairs)) == len(pairs), "a key is repeated")
+    return dict(pairs)
+
+
+def _show(size: Fraction) -> str:
+    """For display only, to three digits and rounded up."""
+    return f"{exactly.UPWARD.divide(size.numerator, size.denominator):g}"
+
+
+class Answer:
+    """`stated` is the discrete part. A printed value stands for any within its `reach`."""
+
+    def __init__(self, question: Question, check: Json) -> None:
+        self.given = given = check["answer"]
+        self.stated = {x: _read_field(x, given[x]) for x in question.fields if x in given}
+        self.count, numbers = self.stated.get(question.count), given.keys() - self.stated.keys()
+        expect(given and numbers <= {*question.numbers}, "the answer's fields are not known")
+        expect(self.count is not None or not numbers, "the answer lacks its count")
+        self.has_numbers = any(given[x] != [] for x in numbers)
+        self.values = values = read_values(given)
+        self.reach = [*map(read_size, read_list(check.get("reach", ["0"] * len(values))))]
+        expect(len(self.reach) == len(values), "reach must have one entry for each value")
+        if numbers & {"values", "modes"}:
+            implied = question.n - len(values) if question.is_pair else len(values)
+            require(self.count == implied, "the answer's count is not that of its values")
+        self.most = min(question.M.shape)
+        self.rank = self.most  # the data's own normal rank would be unsound here
+        if "normal_rank" in given:
+            self.rank = given["normal_rank"] + question.n * (question.name == "zeros")
+
+
+def _read_field(name: str, value: Any) -> Any:
+    if name.endswith("able"):
+        expect(type(value) is bool, f"{name} must be true or false")
+        return value
+    return sorted(map(read_count, read_list(value))) if name.endswith("s") else read_count(value)
+
+
+def _codimension(question: Question, fields: Json) -> int:
+    """That of the bundle, after Demmel and Edelman. A KeyError means that too little is stated."""
+    name, n, m = question.name, question.n, question.inputs
+    if name == "rank":
+        return int((question.M.height - fields["rank"]) * (question.M.width - fields["rank"]))
+    if name == "minimal_realization":
+        return int((n - fields["order"]) * min(m, question.outputs))
+    right, left, blocks, count = [], [], [], 0
+    if name == "poles":
+        blocks = fields["infinite_blocks"]
+    elif name in ("zeros", "kronecker"):
+        right, left, count = (fields[x] for x in (*INDICES, question.count))
+        if name == "zeros":
+            blocks = [order + 1 for order in fields["infinite_orders"]]
+            blocks += [1] * (fields["normal_rank"] - len(blocks))
+        else:
+            blocks = fields["infinite_blocks"]
+    else:
+        right = [0] * (m - len(fields["indices"])) + fields["indices"]
+        count = n - fields["dimension"]
+    return int(
+        sum((2 * k + 1) * size for k, size in enumerate(sorted(blocks, reverse=True)))
+        + sum(max(abs(a - b) - 1, 0) for side in (right, left) for a, b in combinations(side, 2))
+        + (count + sum(blocks)) * len(right + left)
+        + sum(a + b + 2 for a in right for b in left)
+    )
+
+
+def _is_more_special(question: Question, fields: Json, truth: Json, answer: Answer) -> bool | None:
+    """None if the fields leave that open. A mode on the stability boundary breaks a tie."""
+    try:
+        excess = _codimension(question, fields) - _codimension(question, truth)
+    except KeyError:
+        lower = (fields[x] < truth[x] for x in ("normal_rank", "dimension") if x in fields)
+        return any(lower) or None
+    if excess == 0 and truth.get("stabilizable", truth.get("detectable")):
+        return any(z.square() == 1 if question.discrete else z.real == [0] for z in answer.values)
+    return excess > 0
+
+
+def _is_impossible(question: Question, answer: Answer) -> bool:
+    """Whether no problem of this shape and field has the answer."""
+    stated, values, count = answer.stated, answer.values, answer.count or 0
+    lists = [x for x in (*INDICES, "infinite_orders") if x in stated and question.name == "zeros"]
+    states = count + sum(sum(stated[x]) for x in lists)
+    exactly.spend(1000 * len(values) ** 2)
+    is_paired = all(values.count(z) == values.count(z.conjugate()) for z in values)
+    return bool(
+        (question.is_real and not is_paired and not any(answer.reach))
+        or max(states, answer.rank) > answer.most
+        or states > question.n
+        or (len(lists) == 3 and "count" in stated and states < question.n)
+        or len(stated.get("indices", [])) > max(question.inputs, 0)
+        or ("dimension" in stated and sum(stated.get("indices", [count])) != count)
+    )
+
+
+def _limited(question: Question, answer: Answer, bound: Json) -> tuple[Matrix, int, Fraction]:
+    """A matrix, the most rank that the answer allows it, and how far the budget can move it."""
+    E, M, stated, kind, rank = question.E, question.M, answer.stated, bound["kind"], answer.rank
+    in_E, in_M = question.budget * E.norm() * question.moves_E, question.budget * M.norm()
+    expect(kind in ("rank", "point", "values"), "the lower bound is of no known kind")
+    expect(question.name != "minimal_realization", "it can be refuted only by counting")
+    if question.name == "rank":
+        return M, stated["rank"], in_M
+    if kind == "rank" and question.is_pair:
+        B = M[:, question.n :]
+        limit = len(stated["indices"]) if "indices" in stated else stated["dimension"]
+        return B, limit, question.budget * B.norm()
+    if kind == "rank":
+        is_short = E.height == E.width == rank > stated.get(question.count, rank)
+        return E, rank - max(len(stated.get("infinite_blocks", [])), is_short), in_E
+    if kind == "point":
+        (z,) = read_numbers([bound["point"]])
+        return E.times(z) - M, rank, z.norm() * in_E + in_M
+    # X ↦ E·X·D − M·X, for a bidiagonal D with some of the values, loses a rank for each of them.
+    places, link = sorted({*map(read_count, read_list(bound["places"]))}), read_size(bound["link"])
+    points, spread = [answer.values[k] for k in places], max(answer.reach[k] for k in places)
+    rows, empty = [], zero(*M.shape)
+    for k, z in enumerate(points):
+        blocks = {k - 1: E.times(number(link)), k: E.times(z) - M}
+        rows.append(beside(*(blocks.get(j, empty) for j in range(len(points)))))
+    size = max(z.norm() for z in points) + link + spread
+    return stack(*rows), len(points) * (rank - 1), size * in_E + in_M + spread * E.norm()
+
+
+def _refute(question: Question, answer: Answer, bound: Json) -> str:
+    """UᴴXV stays invertible for every X within the radius, if it is near enough to a diagonal."""
+    if bound["kind"] == "counting":
+        require(_is_impossible(question, answer), "the answer's counts are possible")
+        return "no problem of this shape and field has the answer"
+    matrix, limit, radius = _limited(question, answer, bound)
+    U, V, sizes = read_matrix(bound["U"]), read_matrix(bound["V"]), read_numbers(bound["singular"])
+    diagonal = stack(*(size @ eye(1, len(sizes), k) for k, size in enumerate(sizes)))
+    loss = (U.conjugate().T @ matrix @ V - diagonal).norm() + radius * (1 + defect(U) + defect(V))
+    holds = len(sizes) > limit >= 0 and all(size.square() > loss**2 for size in sizes)
+    require(holds, "the lower bound does not hold")
+    return f"no problem within the budget has the answer, for a rank stays above {limit}"
+
+
+def _judge(name: str, problem: Json, check: Json) -> Finding:
+    question, proved = Question(name, problem, check), list[str]()
+    answer, witness = Answer(question, check), None
+    if "lower_bound" in check:
+        proved.append(_refute(question, answer, check["lower_bound"]))
+    if "witness" in check:
+        nearby = Reduction(question, check["witness"])
+        witness = nearby.fields
+        require(answer.stated.items() <= witness.items(), "the witness has another structure")
+        nearby.require_numbers(answer.given, answer.reach)
+        require(nearby.error <= question.budget, "the witness is not within the budget")
+        near = f", each value to within {_show(max(answer.reach))}" if any(answer.reach) else ""
+        proved.append(f"a problem within {_show(nearby.error)} of the data has the answer{near}")
+    terms = (
+        f"budget {_show(question.budget)}" + ", in the certificate's scaling" * question.is_scaled
+    )
+    if "exact" not in check:
+        return Finding(None, terms, proved, ["the data's exact structure, and so any verdict"])
+    data = Reduction(question, check["exact"])
+    require(data.error == 0, "the exact reduction is not one of the data")
+    require(data.fields == check["exact"]["structure"], "the data's structure is misstated")
+    proved.insert(0, "the data has " + ", ".join(f"{x} {y}" for x, y in data.fields.items()))
+    if "lower_bound" in check:
+        return Finding("refuted", terms, proved, [])
+    verdict, more, unproved = _decide(question, answer, data.fields, witness)
+    return Finding(verdict, terms, proved + more, unproved)
+
+
+def _decide(
+    question: Question, answer: Answer, truth: Json, witness: Json | None
+) -> tuple[str, list[str], list[str]]:
+    """A witness that has lost some of the data's structure could have almost any numbers."""
+    explains = witness and (witness == truth or _is_more_special(question, witness, truth, answer))
+    wrong = ", ".join(f"{x} {value}" for x, value in answer.stated.items() if value != truth[x])
+    proved = [f"the answer differs, with {wrong}" if wrong else "the answer's structure agrees"]
+    special = _is_more_special(question, answer.stated, truth, answer)
+    if not wrong and (explains or not answer.has_numbers):
+        return "confirmed", proved, []
+    if explains:
+        return "nearby", [*proved, "the problem that has it is more special than the data"], []
+    if wrong and special is None:
+        return "missed", proved, ["that no more special problem within the budget has this answer"]
+    if wrong and not special:
+        return "missed", [*proved, "its structure is no more special than the data's"], []
+    return "undecided", proved, ["whether a problem within the budget explains the answer"]
+
+
+def _true_poles(loop: Matrix, given: Json) -> tuple[Matrix, list[tuple[Matrix, Fraction]]]:
+    """The characteristic polynomial, and for each root the centre and radius of a disc."""
+    T, H = read_matrix(given["T"]), read_matrix(given["A"])
+    require(T.is_invertible() and loop @ T == T @ H, "the exact reduction is not one of the loop")
+    p, discs = exactly.determinant(eye(*H.shape), H), list[tuple[Matrix, Fraction]]()
+    for disc in read_list(given["discs"]):
+        (z,), r = read_numbers([disc["centre"]]), read_size(disc["radius"])
+        is_apart = all((z - other).square() > (r + radius) ** 2 for other, radius in discs)
+        discs += [(z, r)] * (count := read_count(disc["count"]))
+        require(count and is_apart and exactly.disc_holds(p, z, r, count), "a disc is not proved")
+    require(len(discs) == loop.height, "the discs do not hold all the poles")
+    return p, discs
+
+
+def _judge_gain(name: str, problem: Json, check: Json) -> Finding:
+    """Each requested pole needs a true one of its own, within its tolerance."""
+    expect(name in ("place", "place_output"), "this format has no such check")
+    matrices, discrete = problem["matrices"], is_discrete(problem)
+    A, B, K = map(read_matrix, (matrices["A"], matrices["B"], check["answer"]["K"]))
+    expect("E" not in matrices and A.height == A.width, "it needs a square A, and no E")
+    if name == "place_output":
+        expect(not read_matrix(matrices["D"]), "it needs D = 0")
+        K = K @ read_matrix(matrices["C"])
+    poles, shares = read_numbers(check["poles"]), [*map(read_size, read_list(check["tolerances"]))]
+    expect(len(poles) == len(shares) == A.height, "each state needs a pole and a tolerance")
+    terms = f"relative tolerances up to {_show(max(shares, default=Fraction(0)))}"
+    if "exact" not in check:
+        return Finding(None, terms, [], ["the closed-loop poles, and so any verdict"])
+    p, discs = _true_poles(A - B @ K, check["exact"])
+
+    def is_inside(z: Matrix, radius: Fraction = Fraction(0)) -> bool:
+        real = Fraction(z.real[0], z.denominator)
+        return radius < 1 and z.square() < (1 - radius) ** 2 if discrete else real + radius < 0
+
+    stable = all(is_inside(*disc) for disc in discs) or (
+        all(is_inside(z, -radius) for z, radius in discs) and exactly.is_stable(p, discrete)
+    )
+    proved = [f"the closed loop is {'stable' if stable else 'not stable'}"]
+    if not stable and all(map(is_inside, poles)):
+        return Finding("missed", terms, [*proved, "the requested poles are stable"], [])
+    fallback, near, maybe = max(each.square() for each in [A, *poles]) or 1, [], []
+    for pole, share in zip(poles, shares, strict=True):
+        limit = share**2 * (pole.square() or fallback)
+        gaps = [((pole - centre).square(), radius) for centre, radius in discs]
+        near.append([(root_above(gap) + radius) ** 2 <= limit for gap, radius in gaps])
+        maybe.append([gap <= (root_above(limit) + radius) ** 2 for gap, radius in gaps])
+    claim = "the true poles pair off with the requested ones, within the tolerances"
+    if _can_match(near):
+        return Finding("confirmed", terms, [*proved, claim], [])
+    if not _can_match(maybe):
+        return Finding("missed", terms, [*proved, f"it is false that {claim}"], [])
+    return Finding("undecided", terms, proved, [f"whether {claim}"])
+
+
+def _can_match(allowed: list[list[bool]]) -> bool:
+    """Whether every row can have a column of its own, by augmenting paths."""
+    owners: dict[int, int] = {}
+
+    def seat(row: int, tried: set[int]) -> bool:
+        exactly.spend(50 * len(allowed))
+        for column, is_allowed in enumerate(allowed[row]):
+            if is_allowed and column not in tried:
+                tried.add(column)
+                if column not in owners or seat(owners[column], tried):
+                    owners[column] = row
+                    return True
+        return False
+
+    return all(seat(row, set()) for row in range(len(allowed)))
