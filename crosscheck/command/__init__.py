@@ -11,6 +11,7 @@ from crosscheck.command.audit import audit
 from crosscheck.command.campaign import campaign
 from crosscheck.command.check import check
 from crosscheck.command.place import SETTINGS, place
+from crosscheck.command.verify import verify
 from eigentwin.errors import AlgorithmError, InputError
 
 app = typer.Typer(
@@ -21,6 +22,7 @@ app = typer.Typer(
 )
 app.command()(check)
 app.command()(audit)
+app.command()(verify)
 app.command(context_settings=SETTINGS)(place)
 app.command()(campaign)
 

@@ -9,6 +9,7 @@ import typer
 
 from crosscheck.answers import check_answer
 from crosscheck.command.check import LONG_WORK, as_number
+from crosscheck.command.saving import Certificate, save_certificate, vet_destination
 from crosscheck.verdicts import worst_status
 from eigentwin.budget import budget_for
 from eigentwin.entries import Reading
@@ -39,6 +40,7 @@ def audit(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     uncertainty: Annotated[str | None, _UNCERTAINTY] = None,
     reading: Annotated[str | None, _READING] = None,
+    certificate: Certificate = None,
 ) -> None:
     """Judge someone else's answer to the problem in FILE, on what it states.
 
@@ -51,6 +53,7 @@ def audit(
     level = None if uncertainty is None else as_number(uncertainty)
     problem = load(file, reading=cast(Reading | None, reading))
     budget_for(problem, level)
+    vet_destination(certificate, file, *sources)
     answers, checks = read_answers(sources, problem), {}
     for number, (name, answer) in enumerate(answers.items(), 1):
         if problem.largest_dimension >= LONG_WORK:
@@ -64,6 +67,7 @@ def audit(
         print(json.dumps(as_audit_document(problem, checks), allow_nan=False))
     else:
         print_audit(printable(Path(file).name), problem, checks, printed)
+    save_certificate(certificate, problem, checks)
     raise typer.Exit(worst_status(each.verdict for each in checks.values()))
 
 

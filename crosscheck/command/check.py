@@ -7,6 +7,7 @@ from typing import Annotated, cast
 
 import typer
 
+from crosscheck.command.saving import Certificate, save_certificate, vet_destination
 from crosscheck.reports.document import as_document
 from crosscheck.suite import operations_for, run_check
 from crosscheck.verdicts import worst_status
@@ -46,6 +47,7 @@ def check(
     no_balance: Annotated[
         bool, typer.Option("--no-balance", help="Work in the file's own scaling.")
     ] = False,
+    certificate: Certificate = None,
 ) -> None:
     """Run every check that applies to the problem in FILE.
 
@@ -55,6 +57,7 @@ def check(
     level = None if uncertainty is None else as_number(uncertainty)
     problem = load(file, reading=cast(Reading | None, reading))
     budget_for(problem, level)
+    vet_destination(certificate, file)
     names, checks = operations_for(problem), {}
     for number, name in enumerate(names, 1):
         if problem.largest_dimension >= LONG_WORK:
@@ -67,6 +70,7 @@ def check(
         from crosscheck.reports.screen import print_report
 
         print_report(printable(Path(file).name), problem, checks)
+    save_certificate(certificate, problem, checks)
     raise typer.Exit(worst_status(each.verdict for each in checks.values()))
 
 
