@@ -19,7 +19,8 @@ class RealizationCase(StagedCase):
         return "the order is negative" if self.answer.order < 0 else None
 
     def specialness(self, result: Any) -> tuple[int, ...]:
-        return -result.degree, -result.order
+        # A pole that goes to infinity keeps the degree, and takes one more state to realize.
+        return -result.degree, result.order
 
     def forward_errors(self) -> dict[str, float | None]:
         return {}

@@ -34,6 +34,12 @@ def verdict(kind, problem, truth, answer):
     return judge(kind(problem, truth, answer, True), None).verdict
 
 
+def test_a_pole_sent_to_infinity_makes_a_realization_more_special():
+    T = [[[1, 0], [0, 1]], [[1e-20, 1], [0, 0]]]
+    check = crosscheck.minimal_realization(PolynomialSystem(T, [[0], [1]], [[1, 0]]))
+    assert (check.exact.order, check.floating.order, check.verdict) == (1, 2, "nearby")
+
+
 def is_polynomial_answer(answer):
     return "polynomial matrix" in answer.get("what", "")
 
