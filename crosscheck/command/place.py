@@ -2,16 +2,15 @@
 
 import io
 import json
-import os
 import re
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, cast
 
 import numpy as np
 import typer
 
+from crosscheck.command.saving import Certificate, save_certificate, vet_destination, write_whole
 from crosscheck.placement import check as checks
 from crosscheck.reports.document import as_document
 from crosscheck.reports.placement import as_entry, report
@@ -52,6 +51,7 @@ def place(
     save: Annotated[Path | None, _SAVE] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     reading: Annotated[str | None, _READING] = None,
+    certificate: Certificate = None,
 ) -> None:
     """Find a gain that gives the system in FILE these poles, and certify its closed loop.
 
@@ -62,8 +62,11 @@ def place(
     system = cast(System, load(file, reading=cast(Reading | None, reading)))
     if wanted is None and (wanted := load_poles(file)) is None:
         raise InputError(f"no poles: give --poles, or add `poles` to {printable(file)}")
-    if save is not None:
-        _vet_destination(save, Path(file))
+    if save is not None and save.suffix.lower() not in _FORMATS:
+        formats = ", ".join(_FORMATS)
+        raise FileError(f"cannot write {printable(str(save))}: the formats are {formats}")
+    vet_destination(save, file)
+    vet_destination(certificate, file, save)
     name = "place_output" if output_feedback else "place"
     options: dict[str, Any] = {} if method is None else {"method": method}
     try:
@@ -75,7 +78,7 @@ def place(
         print(f"eigentwin: {error}", file=sys.stderr)
         raise typer.Exit(1 if error.impossible else 3) from None
     if save is not None:
-        _write(save, check.K)
+        write_whole(save, _encoded(check.K, save.suffix.lower()))
     if as_json:
         document = as_document(system, {}) | {"checks": {name: as_entry(check)}}
         print(json.dumps(document, allow_nan=False))
@@ -84,6 +87,7 @@ def place(
         print(report(check, "A − BKC" if output_feedback else "A − BK"))
         if save is not None:
             print(f"The gain is in {printable(str(save))}.")
+    save_certificate(certificate, system, {name: check})
     raise typer.Exit(check.verdict.exit_status)
 
 
@@ -96,31 +100,6 @@ def _typed_poles(given: list[str], extra: list[str]) -> list[str] | None:
     words = [word for x in texts for word in re.split("[,;]" if re.search("[,;]", x) else r"\s", x)]
     signed = [[word.replace("±", sign) for sign in "+-"[: 1 + ("±" in word)]] for word in words]
     return [pole for pair in signed for pole in pair if pole.strip()] if given else None
-
-
-def _vet_destination(destination: Path, source: Path) -> None:
-    name = printable(str(destination))
-    if destination.suffix.lower() not in _FORMATS:
-        raise FileError(f"cannot write {name}: the formats are {', '.join(_FORMATS)}")
-    with suppress(OSError):
-        if destination.samefile(source):
-            raise FileError(f"cannot write {name}: it holds the system")
-
-
-def _write(file: Path, K: Array) -> None:
-    """The file has either the whole gain or what it had before."""
-    draft = file.with_name(f".{file.name}.{os.getpid()}.part")
-    try:
-        with draft.open("xb") as stream:
-            stream.write(_encoded(K, file.suffix.lower()))
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(file)
-    except OSError as error:
-        raise FileError(f"cannot write {printable(str(file))}: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def _encoded(K: Array, suffix: str) -> bytes:

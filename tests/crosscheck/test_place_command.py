@@ -109,8 +109,8 @@ def test_a_failed_write_keeps_the_old_file(run, tmp_path, monkeypatch):
         (["--poles", "-1,-2", "--method", "best"], "method must be one of"),
         (["--poles", "-1,-2", "--tolerance", "2"], "tolerance"),
         (["--poles", "-1,-2", "--save", "K.txt"], "the formats are"),
-        (["--poles", "-1,-2", "--save", "plant.json"], "it holds the system"),
-        (["--poles", "-1,-2", "--save", "absent/K.json"], "No such file"),
+        (["--poles", "-1,-2", "--save", "plant.json"], "uses it for something else"),
+        (["--poles", "-1,-2", "--save", "absent/K.json"], "folder does not exist"),
     ],
 )
 def test_bad_input_is_one_line(run, flags, message):
