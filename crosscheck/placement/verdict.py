@@ -98,6 +98,12 @@ def judge_gain(
     tolerances = _tolerances(request, witness, tolerance)
     agrees = stable or not request.stable
     verdict, explanation = _decide(distances, tolerances, agrees, stable)
+    if verdict is Verdict.CONFIRMED and _drift(request, poles, system) > max(tolerance**0.5, 1e-14):
+        verdict = Verdict.UNDECIDED
+        explanation = (
+            "The poles are within the tolerance of long Jordan blocks, but a repeated pole has"
+            " moved as a whole, which rounding does not explain. Judge by pole_error."
+        )
     return PlacementCheck(
         verdict=verdict,
         explanation=explanation,
@@ -132,6 +138,13 @@ def _tolerances(request: Request, witness: Witness | None, tolerance: float) -> 
     found = witness.blocks if witness else {}
     blocks = (pole.blocks or found.get(pole) or (1,) * pole.multiplicity for pole in request.poles)
     return np.array([tolerance ** (1 / k) for sizes in blocks for k in sizes for _ in range(k)])
+
+
+def _drift(request: Request, poles: Array, system: System) -> float:
+    """The largest relative error in a repeated pole's mean. Rounding splits a block about that."""
+    errors = (poles - request.values) / request.scales(system.A)
+    clusters = np.split(errors, np.cumsum([pole.multiplicity for pole in request.poles]))
+    return max((abs(complex(each.mean())) for each in clusters if len(each) > 1), default=0.0)
 
 
 def _decide(

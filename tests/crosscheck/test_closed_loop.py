@@ -176,3 +176,9 @@ def test_noise_that_balancing_magnifies_makes_no_short_blocks():
     check = judged([[0, 2, 2, 0], [0, 0, 2, -2], [0, 0, 0, -1], [0, 3e-16, 0, 0]], [0] * 4)
     assert (check.verdict, check.blocks) == ("confirmed", {0: (4,)})
     assert check.backward_error < 1e-15
+
+
+def test_a_long_block_does_not_excuse_a_cluster_that_never_moved():
+    plant = System(0.9 * np.eye(10) + np.eye(10, k=1), np.eye(10)[-1], dt=1)
+    assert crosscheck.place(plant, [0] * 10, answer=np.zeros(10)).verdict == "undecided"
+    assert crosscheck.place(plant, [0] * 10).verdict == "confirmed"
