@@ -74,13 +74,12 @@ class _Side(NamedTuple):
     freedom: Freedom
 
     def placing(self, name: str, poles: Any, room: str, real: bool) -> Array:
-        """The gain, in the coordinates T, that places the assignable eigenvalues."""
-        gain, indices = np.zeros_like(self.B.T), self.freedom.indices
-        if poles is not None:
-            first = slice(sum(indices))
-            motion = Motion.of_pair(self.A[first, first], self.B[first], indices)
-            chains = motion.bottom_up(read_request(name, poles, indices, room, real=real))
-            gain[:, first] = gain_through(*motion.spanning(chains))
+        """The gain that places the assignable eigenvalues, in the pair's first coordinates."""
+        indices = self.freedom.indices
+        first = slice(sum(indices))
+        motion = Motion.of_pair(self.A[first, first], self.B[first], indices)
+        chains = motion.bottom_up(read_request(name, poles, indices, room, real=real))
+        gain: Array = gain_through(*motion.spanning(chains)) @ self.T[:, first].conj().T
         return gain
 
 
@@ -111,37 +110,21 @@ def friends(
     `friend` is the least one, but for the assignable eigenvalues that `inner` and `outer` place.
     """
     require_system(system, "friends", "BC")
-    budget, n, real = budget_for(system, uncertainty), system.n, is_real(system)
-    scaled, log = (
-        ScaledSystem.of(system, "ABCD", is_balanced(balance, uncertainty)),
-        list[RankDecision](),
-    )
+    budget, log, n = budget_for(system, uncertainty), list[RankDecision](), system.n
+    scaled = ScaledSystem.of(system, "ABCD", is_balanced(balance, uncertainty))
     T, k = _leading(system, scaled, subspace, budget, log)
-    allowance = Allowance(scaled.matrix, budget, log)
+    allowance, real = Allowance(scaled.matrix, budget, log), is_real(system)
     frame, inputs = _framed(scaled, T, k, allowance)
     free, bound = np.hsplit(inputs, [system.m - frame.witness.rank])
-    least, shown = frame.least_gain(), in_coordinates(scaled, T)
+    gain, shown = frame.least_gain(), in_coordinates(scaled, T)
     if subspace is not None:
-        _require_friend(shown[k:, :k] + shown[k:, n:] @ least, least, allowance, scaled)
-    plain = bound @ (bound.conj().T @ least)
+        _require_friend(shown[k:, :k] + shown[k:, n:] @ gain, gain, allowance, scaled)
+    plain = bound @ (bound.conj().T @ gain)
     one = _side(frame.closed_loop(plain), shown[:k, n:] @ free, allowance, "inner", bool(system.dt))
     two = _side(shown[k:n, k:n], shown[k:n, n:] @ bound, allowance, "outer", bool(system.dt))
-
-    T = np.hstack([T[:, :k] @ one.T, T[:, k:] @ two.T])
-    form = in_coordinates(scaled, T)
-    form[:, n:] = form[:, n:] @ inputs
-    form[k:, :k] = form[k:, n : n + free.shape[1]] = 0
-    form[:k, :k], form[:k, n : n + free.shape[1]] = one.A, one.B
-    form[k:n, k:n], form[k:n, n + free.shape[1] :] = two.A, two.B
-
-    gain = (
-        least
-        if inner is None
-        else plain + free @ one.placing("inner", inner, INNER, real) @ one.T.conj().T
-    )
-    beyond = (
-        None if outer is None else bound @ two.placing("outer", outer, OUTER, real) @ two.T.conj().T
-    )
+    if inner is not None:
+        gain = plain + free @ one.placing("inner", inner, INNER, real)
+    beyond = None if outer is None else bound @ two.placing("outer", outer, OUTER, real)
     return Friends(
         dimension=k,
         basis=frame.basis,
@@ -151,8 +134,21 @@ def friends(
         outer=two.freedom,
         decisions=tuple(log),
         scaling=scaled.scaling,
-        witness=Partition(T, inputs, form, one.stairs, one.diagonal, two.stairs, two.diagonal),
+        witness=_partition(scaled, T, inputs, one, two),
     )
+
+
+def _partition(
+    scaled: ScaledSystem, T: Array, inputs: Array, inner: _Side, outer: _Side
+) -> Partition:
+    n, (k, free) = scaled.n, inner.B.shape
+    T = np.hstack([T[:, :k] @ inner.T, T[:, k:] @ outer.T])
+    form = in_coordinates(scaled, T)
+    form[:, n:] = form[:, n:] @ inputs
+    form[k:, :k] = form[k:, n : n + free] = 0
+    form[:k, :k], form[:k, n : n + free] = inner.A, inner.B
+    form[k:n, k:n], form[k:n, n + free :] = outer.A, outer.B
+    return Partition(T, inputs, form, inner.stairs, inner.diagonal, outer.stairs, outer.diagonal)
 
 
 def _leading(
