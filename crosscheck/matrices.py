@@ -7,6 +7,7 @@ import numpy as np
 
 import exact
 import floating
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import NearUnitary, distance, enclose, norm_above, relative, require
 from crosscheck.data import enclose_data, require_real_witness
 from crosscheck.forward import subspace_gap
@@ -67,9 +68,16 @@ class RankCase(Case[ExactRank, FloatingRank]):
 
 
 def rank(
-    matrix: Any, *, uncertainty: float | None = None, reading: Reading | None = None
-) -> Check[ExactRank, FloatingRank]:
+    matrix: Any,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    reading: Reading | None = None,
+) -> Check[Any, Any]:
     """Prove how the numerical rank, image and kernel relate to the exact ones."""
+    if is_audit(answer, printed):
+        return check_answer("rank", matrix, answer, printed, uncertainty, reading=reading)
     problem = as_matrix(matrix, reading)
-    answer = floating.rank(problem, uncertainty=uncertainty)
-    return judge(RankCase(problem, exact.rank(problem), answer), uncertainty)
+    found = floating.rank(problem, uncertainty=uncertainty)
+    return judge(RankCase(problem, exact.rank(problem), found), uncertainty)

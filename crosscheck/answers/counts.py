@@ -4,19 +4,24 @@ A count that is the data's needs no witness. For another one, the operation's ow
 in the user's scaling at a few tolerances, and a reduction that has the count is the witness.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from inspect import signature
 from typing import Any
 
 import crosscheck
+import exact
 from crosscheck.answers.audit import Audit
+from crosscheck.answers.spans import Span
 from crosscheck.answers.stated import Stated
+from crosscheck.bounds import NoWitnessError, double_above, enclose
 from crosscheck.verdicts import Case
+from eigentwin.budget import EPSILON
 from eigentwin.errors import EigentwinError, InputError
 from eigentwin.problems import Problem
-from floating.balancing import Scaling
+from exact.arithmetic.balls import Balls
 
 _TOLERANCES = 1, 1.95, 1 / 64
 """As multiples of the budget. A floating twin discards up to half of what it is given."""
@@ -34,7 +39,13 @@ class CountAudit(Audit[Any]):
         super().__init__(problem, truth, answer)
         self.operation, self.options = operation, options
 
+    @property
+    def rounding(self) -> float:
+        """The share by which a refutation lets each stated number be off."""
+        return max(self.answer.rounding, EPSILON)
+
     def proposals(self, budget: float) -> Iterator[Case[Any, Any]]:
+        budget = max(budget - self.allowed(0), 0)
         check = partial(getattr(crosscheck, self.operation), self.problem, **self.options)
         for share in _TOLERANCES:
             with suppress(EigentwinError):
@@ -53,31 +64,24 @@ class CountAudit(Audit[Any]):
         is_rounded = self.answer.fields.keys() - set(self.compared) and self.agrees()
         return min(budget + _PRINTING * self.answer.rounding, 0.99) if is_rounded else budget
 
-
-class Argued(Case[Any, Any]):
-    """A witness that an argument shows to exist. It has just what the answer states."""
-
-    def __init__(self, audit: CountAudit, error: Callable[[], Fraction]) -> None:
-        super().__init__(audit.problem, audit.truth, audit.answer)
-        self._audit, self._error, self.scaling = audit, error, Scaling((), ())
-
-    def agrees(self) -> bool:
-        return self._audit.agrees()
-
-    def backward_error(self) -> Fraction:
-        return self._error()
-
-    def refutation(self, budget: Fraction) -> None:
-        """The audit has the lower bounds."""
-
-    def specialness(self, result: Any) -> tuple[int, ...]:
-        return self._audit.specialness(result)
-
-    def forward_errors(self) -> dict[str, float | None]:
+    def subspaces(self) -> Mapping[str, Balls]:
+        """The true bases of those that are stated."""
         return {}
 
+    def forward_errors(self) -> dict[str, float | None]:
+        errors: dict[str, float | None] = dict.fromkeys(truths := self.subspaces(), 1.0)
+        for name, truth in truths.items():
+            with suppress(NoWitnessError):
+                errors[name] = double_above(
+                    Span(enclose(self.answer.fields[name])).gap(Span(truth))
+                )
+        return errors
 
-def implied(fields: dict[str, Any], name: str, value: Any, source: str) -> None:
-    """Add a field that follows from another."""
-    if fields.setdefault(name, value) != value:
-        raise InputError(f"the answer has {name} {fields[name]}, but {value} by its {source}")
+
+def truth_of(operation: str, problem: Problem, options: Mapping[str, Any]) -> Any:
+    """The exact twin's result. Some operations need more than a problem."""
+    twin = getattr(exact, operation)
+    for needed in list(signature(twin).parameters.values())[1:]:
+        if needed.default is needed.empty and needed.name not in options:
+            raise InputError(f"{operation} needs {needed.name}; call crosscheck.{operation}")
+    return twin(problem, **options)

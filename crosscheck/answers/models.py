@@ -10,22 +10,22 @@ from typing import Any
 import numpy as np
 
 import exact
-from crosscheck.answers.audit import AnswerCheck, judge_answer
-from crosscheck.answers.counts import Argued, CountAudit, implied
+from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
+from crosscheck.answers.counts import CountAudit
 from crosscheck.answers.matching import Model, equivalents
-from crosscheck.answers.reach import data, degree_exceeds, length, refute_response
-from crosscheck.answers.spans import BITS, Span
+from crosscheck.answers.reach import Resolvent, data, degree_exceeds, length, refute_response
+from crosscheck.answers.spans import BITS, Span, implied
 from crosscheck.answers.stated import Stated, read_fields, whole
 from crosscheck.bounds import NoWitnessError, norm_above, relative, require
 from crosscheck.statespace.realization import RealizationCase
 from crosscheck.verdicts import Case
-from eigentwin.budget import EPSILON
 from eigentwin.errors import AlgorithmError, InputError, excerpt
 from eigentwin.problems import Problem, System, counted
 from exact.arithmetic.balls import Balls
 from exact.canonical.spans import kernel
 from exact.matrices import exact_matrices
 from exact.statespace.controllability import Reachable
+from floating.descriptor import realization as descriptor
 from floating.statespace.realization import Realization
 from floating.unitary import failures_raised
 from floating.witness import Decoupling
@@ -62,17 +62,27 @@ def read_model(name: str, given: Any, like: System) -> System:
     return System(**doubles, dt=like.dt, reading="binary")
 
 
-def _with_model(case: Any, model: System, matrices: Model, degree: int) -> Case[Any, Any]:
+class _DescriptorRealization(descriptor.Realization):
+    @property
+    def degree(self) -> int:
+        """A stated E need not show its rank by rows of zeros."""
+        return (
+            exact.rank(self.system.E, reading="binary").rank if self.system.has("E") else self.order
+        )
+
+
+def _with_model(case: Any, stated: Stated, matrices: Model) -> Case[Any, Any]:
     """The same proof, for the stated model in the coordinates of the reduction."""
 
     class Matched(type(case)):  # type: ignore[misc]
-        compared = ("order",)
+        compared = tuple(stated.fields.keys() - {"system"})
 
         def _balanced_model(self) -> Model:
             return matrices
 
-    extra = {"degree": degree} if case.system.has("E") else {}
-    return Matched(case.system, case.truth, replace(case.answer, system=model, **extra), False)
+    kind = _DescriptorRealization if case.system.has("E") else Realization
+    parts = case.answer.order, stated.system, (), case.answer.scaling, case.answer.witness
+    return Matched(case.system, case.truth, kind(*parts), False)
 
 
 class ModelAudit(CountAudit):
@@ -81,6 +91,8 @@ class ModelAudit(CountAudit):
     def is_more_special(self) -> bool:
         """With E, a pole that goes to infinity keeps the degree and takes one more state."""
         stated, truth = self.answer.fields, self.truth
+        if self.operation == "irreducible_realization":
+            return super().is_more_special()
         if "degree" in stated and stated["degree"] != truth.degree:
             return bool(stated["degree"] < truth.degree)
         return bool(stated.get("order", truth.order) < truth.degree)
@@ -98,12 +110,12 @@ class ModelAudit(CountAudit):
         if again.order < model.n or self.answer.fields.get("degree", again.degree) != again.degree:
             return
         if self.agrees() and model.n == system.n:
-            yield Argued(self, self._entrywise_error)
+            yield Proved(self.problem, self.truth, self.answer, self._entrywise_error)
         for case in self._reductions(budget):
             if case.answer.order == model.n:
                 with suppress(AlgorithmError, NoWitnessError):
                     for matrices in self._matched(case.answer.system):
-                        yield _with_model(case, model, matrices, again.degree)
+                        yield _with_model(case, self.answer, matrices)
 
     def _entrywise_error(self) -> Fraction:
         """A model that has all the states may be its own witness."""
@@ -119,7 +131,7 @@ class ModelAudit(CountAudit):
         if self.agrees() and not system.has("E"):
             with suppress(AlgorithmError, NoWitnessError):
                 yield RealizationCase(system, self.truth, self._exact_reduction(system), False)
-        yield from super().proposals(budget - 4 * self.answer.rounding * self.agrees())
+        yield from super().proposals(budget)
 
     @failures_raised()
     def _exact_reduction(self, system: System) -> Realization:
@@ -157,12 +169,12 @@ class ModelAudit(CountAudit):
         counts = [stated[x] for x in ("degree", "order") if x in stated]
         if sorted([*counts, system.n]) != [*counts, system.n]:
             return "it does not fit the number of states"
-        if counts[0] < self.truth.degree and degree_exceeds(system, budget, counts[0]):
+        left, right = (Resolvent.of(system, budget, dual=dual) for dual in (True, False))
+        if counts[0] < self.truth.degree and degree_exceeds(left, right, counts[0]):
             return f"the {'degree' if 'degree' in stated else 'order'} stays above {counts[0]}"
         if "system" not in stated:
             return None
-        rounding = Fraction(max(self.answer.rounding, EPSILON))
-        return refute_response(system, budget, stated["system"], rounding)
+        return refute_response(system, budget, stated["system"], Fraction(self.rounding))
 
 
 def _is_model(answer: Any) -> bool:

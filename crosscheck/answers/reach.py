@@ -8,13 +8,14 @@ points z, ever closer to the poles, and balls verify the few samples that it kee
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy.linalg
 
 from crosscheck.bounds import (
     NoWitnessError,
+    double_above,
     enclose,
     identity,
     norm_above,
@@ -60,26 +61,33 @@ class Sample(NamedTuple):
 
 
 class Resolvent:
-    """(zE − A)⁻¹B for every system within the budget. The dual has Eᵀ, Aᵀ and Cᵀ."""
+    """(zE − A)⁻¹B for all E, A and B within the radii of the given ones."""
 
-    def __init__(self, system: System, budget: Fraction, *, dual: bool = False) -> None:
-        matrices = [data(system, x).T if dual else data(system, x) for x in "EA" + "BC"[dual]]
-        self.E, self.A, self.B = matrices
-        self.radii = [budget * norm_above(each) for each in matrices]
-        self.radii[0] *= system.has("E")
+    def __init__(self, matrices: Sequence[Balls], radii: Sequence[Fraction]) -> None:
+        (self.E, self.A, self.B), self.radii = matrices, radii
         self._doubles = [each.midpoints() for each in matrices]
-        self._share, self._moves_E = max(float(budget), EPSILON), system.has("E")
+        self._changes = [
+            max(double_above(radius), EPSILON * length(each))
+            for radius, each in zip(radii, self._doubles, strict=True)
+        ]
         self._inverse_norms: dict[complex, Fraction] = {}
+
+    @classmethod
+    def of(cls, system: System, budget: Fraction, *, dual: bool = False) -> Self:
+        """For every system within the budget. The dual has Eᵀ, Aᵀ and Cᵀ."""
+        matrices = [data(system, x).T if dual else data(system, x) for x in "EA" + "BC"[dual]]
+        radii = [budget * norm_above(each) for each in matrices]
+        return cls(matrices, [radii[0] * system.has("E"), *radii[1:]])
 
     def rounds(self) -> Iterator[list[complex]]:
         """A point at the same distance from each pole, for ever smaller distances."""
         E, A, _ = self._doubles
-        if not (n := len(A)):
+        if not ((n := len(A)) and np.isfinite([E, A]).all()):
             return
         poles = np.nan_to_num(scipy.linalg.eigvals(A, E), nan=0, posinf=0, neginf=0)
         poles = np.sort(poles)[:: 1 + int(n**4 / _EFFORT)]
         scale = (length(A) or 1) / (length(E) or 1)
-        for level in (0, -2, *range(1, 17), *range(-4, -14 * self._moves_E, -3)):
+        for level in (0, -2, *range(1, 17), *range(-4, -14 * bool(self.radii[0]), -3)):
             turns = _GOLDEN_ANGLE * (np.arange(len(poles)) + level * n + 1)
             points = poles + scale * 6.0**-level * np.exp(1j * turns)
             yield points[np.isfinite(points)].tolist()
@@ -89,9 +97,9 @@ class Resolvent:
         E, A, B = self._doubles
         with suppress(np.linalg.LinAlgError):
             inverse = np.linalg.inv(point * E - A)
-            gain, states = length(inverse) * self._share, inverse @ B
-            change = gain * (abs(point) * length(E) * self._moves_E + length(A))
-            if change < 0.1 and length(states) + (floor := gain * length(B)) < 1e300:
+            gain, states = length(inverse), inverse @ B
+            change = gain * (abs(point) * self._changes[0] + self._changes[1])
+            if change < 0.1 and length(states) + (floor := gain * self._changes[2]) < 1e300:
                 columns = zip(np.eye(B.shape[1]), states.T, strict=True)
                 return [Sample(point, u, x, floor + change * length(x)) for u, x in columns]
         return []
@@ -161,13 +169,13 @@ def dimension_exceeds(pair: Resolvent, dimension: int, steps: int | None = None)
 
 
 @np.errstate(all="ignore")
-def degree_exceeds(system: System, budget: Fraction, degree: int) -> bool:
+def degree_exceeds(left: Resolvent, right: Resolvent, degree: int) -> bool:
     """Whether the McMillan degree stays larger, and with it the order of every realization.
 
     The entries C(wE − A)⁻¹E(zE − A)⁻¹B of a Loewner matrix depend on the transfer matrix alone,
     so its rank is at most that of the E of any realization.
     """
-    sides = Resolvent(system, budget, dual=True), Resolvent(system, budget)
+    sides = left, right
     E, rows, columns = sides[1].E.midpoints(), list[Sample](), list[Sample]()
     with suppress(NoWitnessError, np.linalg.LinAlgError):
         for points in sides[1].rounds():
@@ -203,7 +211,7 @@ def refute_response(
 ) -> str | None:
     """Find a point at which no system within the budget responds as the model may."""
     both = (system, budget), (model, rounding)
-    sides = [Resolvent(*each) for each in both]
+    sides = [Resolvent.of(*each) for each in both]
     outputs = [(data(each, "C"), data(each, "D"), share) for each, share in both]
     spare = budget * _static_gain(system)
 

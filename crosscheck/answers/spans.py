@@ -7,7 +7,6 @@ from typing import Any, Self
 import numpy as np
 
 import exact
-from crosscheck.answers.counts import implied
 from crosscheck.answers.stated import matrix
 from crosscheck.bounds import NearUnitary, enclose, norm_above, require
 from crosscheck.geometric.case import beyond
@@ -39,6 +38,12 @@ def count_or(name: str, answer: Any, count: str) -> str:
         return count if np.size(answer) == 1 else name
     except ValueError:
         return name
+
+
+def implied(fields: dict[str, Any], name: str, value: Any, source: str) -> None:
+    """Add a field that follows from another."""
+    if fields.setdefault(name, value) != value:
+        raise InputError(f"the answer has {name} {fields[name]}, but {value} by its {source}")
 
 
 def with_dimension(fields: dict[str, Any]) -> dict[str, Any]:

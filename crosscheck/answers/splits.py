@@ -11,14 +11,17 @@ import numpy as np
 
 import exact
 import floating
-from crosscheck.answers.audit import AnswerCheck, judge_answer
-from crosscheck.answers.counts import Argued, CountAudit, implied
+from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
+from crosscheck.answers.completing import roots_of
+from crosscheck.answers.counts import CountAudit
 from crosscheck.answers.lists import compare_values, finite_values, is_self_conjugate
+from crosscheck.answers.moving import moving_error
 from crosscheck.answers.reach import Resolvent, data, dimension_exceeds
-from crosscheck.answers.spans import BITS, Span, count_or, read_basis, with_dimension
+from crosscheck.answers.spans import BITS, Span, count_or, implied, read_basis, with_dimension
 from crosscheck.answers.staircases import Staircase
 from crosscheck.answers.stated import Reader, Stated, flag, indices, read_fields, whole
-from crosscheck.bounds import NoWitnessError, double_above, enclose, norm_above, norm_below, require
+from crosscheck.answers.targets import of_eigenvalues
+from crosscheck.bounds import NoWitnessError, enclose, norm_above, norm_below, require
 from crosscheck.forward import value_error
 from crosscheck.refutation import rank_exceeds, refute_values
 from crosscheck.statespace.controllability import ControllabilityCase, ObservabilityCase
@@ -62,7 +65,7 @@ class SplitAudit(CountAudit):
     def differences(self, result: Any) -> list[str]:
         found = super().differences(result)
         if "modes" in self._stated and len(result.modes) != len(self.answer.modes) and not found:
-            return ["lost_modes"]
+            return ["modes"]
         return found
 
     def is_more_special(self) -> bool:
@@ -88,7 +91,7 @@ class SplitAudit(CountAudit):
         if not self.system.has("E") and self._stated.get("dimension", 0) <= self.system.n:
             yield from self._staircases(budget)
         if self.agrees():
-            yield Argued(self, self._turning_error)
+            yield Proved(self.problem, self.truth, self.answer, self._turning_error)
         for case in super().proposals(budget):
             numbers = {x: self._stated[x] for x in ("basis", "modes") if x in self._stated}
             if not self.differences(case.answer):
@@ -101,9 +104,13 @@ class SplitAudit(CountAudit):
         if "modes" in self._stated:
             stable = self._are_stable(modes := self.answer.modes)
             require(self._stated.get(self._stability, stable) == stable, "the modes contradict it")
-            require(not len(modes), "the modes are not moved")
+            truth = [(root, (1,)) for root in self.truth.spectrum.enclosures]
+            target = of_eigenvalues(self.system)
+            error = moving_error(target, truth, roots_of(modes), self._is_real)
         if "basis" in self._stated:
-            error += self.span().turning_error(self.true_span(), is_real=self._is_real)
+            error += (1 + error) * self.span().turning_error(
+                self.true_span(), is_real=self._is_real
+            )
         return error
 
     def _are_stable(self, modes: Array) -> bool:
@@ -156,7 +163,7 @@ class SplitAudit(CountAudit):
 
     def refutation(self, budget: Fraction) -> str | None:
         stated, n = self._stated, self.system.n
-        pair = Resolvent(self.system, budget, dual=self.dual)
+        pair = Resolvent.of(self.system, budget, dual=self.dual)
         lost = len(stated.get("modes", ())) + sum(stated.get("infinite_blocks", ()))
         lost = max(lost, not stated.get(self._stability, True))
         if (
@@ -198,7 +205,7 @@ class SplitAudit(CountAudit):
                 return "the output sees a state that is orthogonal to the basis"
             images = _unit(E, span.columns).beside(_unit(A, span.columns))
             images = images if self.dual else images.beside(_unit(B, None))
-            if rank_exceeds(images, span.dimension, 2 * max(share, budget)):
+            if rank_exceeds(images, span.dimension, 2 * share):
                 return "the state leaves the subspace"
         return None
 
@@ -216,14 +223,14 @@ class SplitAudit(CountAudit):
             return {}
         return {"modes": compare_values(self.answer.modes, self.truth.spectrum, self.answer)}
 
+    def subspaces(self) -> dict[str, Balls]:
+        stated = self._stated.keys() & {"basis"}
+        return {name: Balls.of_exact(self.truth.subspaces()[name], BITS) for name in stated}
+
     def forward_errors(self) -> dict[str, float | None]:
-        errors: dict[str, float | None] = {}
+        errors = super().forward_errors()
         if "modes" in self._stated:
             errors["modes"] = value_error(self.answer.modes, self.truth.spectrum.enclosures)
-        if "basis" in self._stated:
-            errors["basis"] = 1.0
-            with suppress(NoWitnessError):
-                errors["basis"] = double_above(self.span().gap(self.true_span()))
         return errors
 
 

@@ -3,6 +3,8 @@
 import warnings
 from typing import Any
 
+from crosscheck.answers import is_audit
+from crosscheck.answers.gains import audit_gain
 from crosscheck.placement.verdict import Gain, PlacementCheck, judge_gain
 from eigentwin.assignable import jordan_structure
 from eigentwin.entries import Entries
@@ -31,6 +33,7 @@ def place(
     *,
     blocks: Any = None,
     answer: Any = None,
+    printed: int | None = None,
     method: str = "robust",
     tolerance: float = TOLERANCE,
 ) -> PlacementCheck:
@@ -39,13 +42,16 @@ def place(
     The gain is `answer`, or else comes from a `method` of `floating.place`, or with "exact" is the
     rational gain rounded to doubles. It is confirmed if every pole is proved within the relative
     `tolerance`, or its k-th root in a Jordan block of size k, and the loop is proved stable if the
-    request is. If no gain is found, a `PlacementError` says whether one exists.
+    request is. If no gain is found, a `PlacementError` says whether one exists. With `printed`, the
+    answer stands for any gain that has those significant digits.
     """
     request, tolerance = read_request(system, poles, blocks), read_tolerance(tolerance)
     require_choice("method", method, [*floating_state.METHODS, "exact"])
-    if answer is None and method == "exact":
+    if is_audit(answer, printed):
+        return audit_gain(False, system, answer, printed, None, poles, blocks, tolerance)
+    if method == "exact":
         answer = _rounded(exact_state.place(system, poles, blocks=blocks).gain)
-    elif answer is None:
+    else:
         try:
             with warnings.catch_warnings(action="ignore", category=PlacementWarning):
                 answer = floating_state.place(system, poles, blocks=blocks, method=method)
@@ -62,6 +68,7 @@ def place_output(
     poles: Any,
     *,
     answer: Any = None,
+    printed: int | None = None,
     method: str = "auto",
     seed: int = 0,
     tolerance: float = TOLERANCE,
@@ -72,9 +79,11 @@ def place_output(
     """
     request, tolerance = read_request(system, poles, output=True), read_tolerance(tolerance)
     require_choice("method", method, [*floating_output.METHODS, "exact"])
-    if answer is None and method == "exact":
+    if is_audit(answer, printed):
+        return audit_gain(True, system, answer, printed, None, poles, None, tolerance)
+    if method == "exact":
         answer = _rounded(exact_output.place_output(system, poles, seed=seed).gain)
-    elif answer is None:
+    else:
         try:
             # A gain that misses a strict tolerance is still worth a verdict.
             answer = floating_output.place_output(

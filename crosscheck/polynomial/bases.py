@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 import exact
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import (
     NoWitnessError,
     enclose,
@@ -133,13 +135,17 @@ def minimal_basis(
     matrix: Pencil | PolynomialMatrix | TransferMatrix,
     side: Side = "right",
     *,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
-) -> Check[exactly.MinimalBasis, roughly.MinimalBasis]:
+) -> Check[Any, Any]:
     """Prove how the floating minimal basis and its degrees relate to the exact ones."""
-    answer = roughly.minimal_basis(matrix, side, uncertainty=uncertainty, balance=balance)
+    if is_audit(answer, printed):
+        return check_answer("minimal_basis", matrix, answer, printed, uncertainty, side=side)
+    found = roughly.minimal_basis(matrix, side, uncertainty=uncertainty, balance=balance)
     truth, balanced = exactly.minimal_basis(matrix, side), is_balanced(balance, uncertainty)
-    check = judge(BasisCase(matrix, truth, answer, balanced), uncertainty)
+    check = judge(BasisCase(matrix, truth, found, balanced), uncertainty)
     if isinstance(matrix, TransferMatrix):
         return qualified(check, "the numerators, once the denominators are cleared")
     return check

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import require
 from crosscheck.forward import pair_up
 from crosscheck.statespace.coordinates import TransformedCase, compound_error
@@ -83,15 +84,21 @@ def cascade_factorization(
     poles: Any,
     zeros: Any = (),
     *,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
-) -> Check[exactly.Cascade, roughly.Cascade]:
+) -> Check[Any, Any]:
     """Prove that the floating factors multiply back to a system near the data."""
+    if is_audit(answer, printed):
+        return check_answer(
+            "cascade_factorization", system, answer, printed, uncertainty, poles=poles, zeros=zeros
+        )
     truth, balanced = (
         exactly.cascade_factorization(system, poles, zeros),
         is_balanced(balance, uncertainty),
     )
-    answer = roughly.cascade_factorization(
+    found = roughly.cascade_factorization(
         system, poles, zeros, uncertainty=uncertainty, balance=balance
     )
-    return judge(CascadeCase(system, truth, answer, balanced), uncertainty)
+    return judge(CascadeCase(system, truth, found, balanced), uncertainty)

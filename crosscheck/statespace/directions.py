@@ -7,10 +7,11 @@ since one for all of them would carry the condition number of the matrix of eige
 from abc import abstractmethod
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import (
     NearUnitary,
     distance,
@@ -175,18 +176,34 @@ class ZeroDirectionsCase(DirectionsCase):
 
 
 def pole_directions(
-    system: System, *, left: bool = False, uncertainty: float | None = None, balance: bool = True
-) -> Check[exactly.Directions, roughly.Directions]:
+    system: System,
+    *,
+    left: bool = False,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
     """Prove how the floating poles, their blocks and their directions relate to the exact ones."""
-    answer = roughly.pole_directions(system, left=left, uncertainty=uncertainty, balance=balance)
+    if is_audit(answer, printed):
+        return check_answer("pole_directions", system, answer, printed, uncertainty)
+    found = roughly.pole_directions(system, left=left, uncertainty=uncertainty, balance=balance)
     truth, balanced = exactly.pole_directions(system, left=left), is_balanced(balance, uncertainty)
-    return judge(PoleDirectionsCase(system, truth, answer, balanced, left), uncertainty)
+    return judge(PoleDirectionsCase(system, truth, found, balanced, left), uncertainty)
 
 
 def zero_directions(
-    system: System, *, left: bool = False, uncertainty: float | None = None, balance: bool = True
-) -> Check[exactly.Directions, roughly.Directions]:
+    system: System,
+    *,
+    left: bool = False,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
     """Prove how the floating zeros, their blocks and their directions relate to the exact ones."""
-    answer = roughly.zero_directions(system, left=left, uncertainty=uncertainty, balance=balance)
+    if is_audit(answer, printed):
+        return check_answer("zero_directions", system, answer, printed, uncertainty)
+    found = roughly.zero_directions(system, left=left, uncertainty=uncertainty, balance=balance)
     truth, balanced = exactly.zero_directions(system, left=left), is_balanced(balance, uncertainty)
-    return judge(ZeroDirectionsCase(system, truth, answer, balanced, left), uncertainty)
+    return judge(ZeroDirectionsCase(system, truth, found, balanced, left), uncertainty)

@@ -1,9 +1,11 @@
 """The cross-check of an inverse."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import NoWitnessError, enclose, norm_above, relative, require
 from crosscheck.descriptor import zeros as descriptor
 from crosscheck.refutation import refute_values
@@ -148,9 +150,16 @@ def _inverted(
 
 
 def inverse(
-    system: System, *, uncertainty: float | None = None, balance: bool = True
-) -> Check[ExactInverse, roughly.Inverse]:
+    system: System,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
     """Prove that the floating inverse inverts a system near the data, or that one has none."""
+    if is_audit(answer, printed):
+        return check_answer("inverse", system, answer, printed, uncertainty)
     truth = exactly.inverse(system)
-    answer = roughly.inverse(system, uncertainty=uncertainty, balance=balance)
-    return judge(InverseCase(system, truth, answer, uncertainty, balance), uncertainty)
+    found = roughly.inverse(system, uncertainty=uncertainty, balance=balance)
+    return judge(InverseCase(system, truth, found, uncertainty, balance), uncertainty)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import relative, require
 from crosscheck.statespace.coordinates import TransformedCase
 from crosscheck.verdicts import Check, judge
@@ -71,9 +72,16 @@ class KalmanCase(TransformedCase[exactly.KalmanDecomposition, roughly.KalmanDeco
 
 
 def kalman_decomposition(
-    system: System, *, uncertainty: float | None = None, balance: bool = True
-) -> Check[exactly.KalmanDecomposition, roughly.KalmanDecomposition]:
+    system: System,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
     """Prove how the floating sizes, transformation and form relate to the exact ones."""
-    answer = roughly.kalman_decomposition(system, uncertainty=uncertainty, balance=balance)
+    if is_audit(answer, printed):
+        return check_answer("kalman_decomposition", system, answer, printed, uncertainty)
+    found = roughly.kalman_decomposition(system, uncertainty=uncertainty, balance=balance)
     truth, balanced = exactly.kalman_decomposition(system), is_balanced(balance, uncertainty)
-    return judge(KalmanCase(system, truth, answer, balanced), uncertainty)
+    return judge(KalmanCase(system, truth, found, balanced), uncertainty)
