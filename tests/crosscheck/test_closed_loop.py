@@ -11,6 +11,7 @@ import pytest
 import scipy.linalg
 import sympy
 
+import crosscheck
 from crosscheck.placement.check import place, place_output
 from eigentwin import InputError, System
 
