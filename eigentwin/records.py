@@ -24,7 +24,7 @@ class Record:
     def _summary(self) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in self.summary_fields}
         return {
-            name: tuple(value.tolist()) if isinstance(value, np.ndarray) else value
+            name: tuple(value.ravel().tolist()) if isinstance(value, np.ndarray) else value
             for name, value in values.items()
         }
 
@@ -60,6 +60,8 @@ def format_value(value: complex, digits: int = 6) -> str:
 
 
 def _show(value: object) -> str:
+    if isinstance(value, np.ndarray) and value.ndim > 1:
+        return f"<{'×'.join(map(str, value.shape))} matrix>"
     if isinstance(value, np.ndarray):
         return f"[{', '.join(map(format_value, value.tolist()))}]"
     return format_value(value) if isinstance(value, complex) else repr(value)

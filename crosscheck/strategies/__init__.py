@@ -2,6 +2,7 @@
 
 from crosscheck.strategies.cases import Case, Planted
 from crosscheck.strategies.descriptor import descriptor_systems
+from crosscheck.strategies.geometric import nulling_systems, sparse_systems
 from crosscheck.strategies.matrices import matrices
 from crosscheck.strategies.pencils import pencils
 from crosscheck.strategies.polynomial import (
@@ -17,10 +18,12 @@ __all__ = [
     "Planted",
     "descriptor_systems",
     "matrices",
+    "nulling_systems",
     "pencils",
     "pole_requests",
     "polynomial_matrices",
     "polynomial_systems",
+    "sparse_systems",
     "systems",
     "transfer_matrices",
 ]
