@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from crosscheck.bounds import sqrt_above
 from crosscheck.certificates.spelling import Json, placed, small, spell, spell_numbers, spell_size
+from crosscheck.placement.matching import is_exactly
+from eigentwin.placement import Request
 from exact.arithmetic.fields import ExactMatrix
 from exact.arithmetic.primes import primes
 from exact.matrices import row_space
@@ -16,6 +18,7 @@ from exact.spectrum import Spectrum
 from exact.statespace.controllability import Reachable
 
 Stairs = list[tuple[int, int]]
+_DIGITS = 40
 
 
 def independent(matrix: ExactMatrix) -> list[int]:
@@ -142,19 +145,25 @@ class _Point(NamedTuple):
     imag: Fraction
 
 
-def of_loop(spectrum: Spectrum) -> Json:
+def of_loop(spectrum: Spectrum, request: Request) -> Json:
     """A Hessenberg form of the closed loop, and a small disc around each of its distinct poles."""
-    loop = spectrum.matrix
-    form, n = of_pair(loop, loop.zeros(loop.shape[0], 0)), loop.shape[0]
-    roots = [(each.enclosure(40), sum(each.blocks)) for each in spectrum.eigenvalues]
-    centres = [_Point(sum(x.real) / Fraction(2), sum(x.imag) / Fraction(2)) for x, _ in roots]
-    squares = [z.real**2 + z.imag**2 for z in centres]
-    discs = []
-    for (root, count), centre, square in zip(roots, centres, squares, strict=True):
-        gaps = [root.squared_distances(z)[0] for z in centres if z is not centre]  # type: ignore[arg-type]
-        size = sqrt_above(square or min(filter(None, squares), default=Fraction(1)))
-        radius = min([size / 2**64, *(sqrt_above(gap) / (8 * n * n) for gap in gaps if gap)])
-        unit = Fraction(2) ** (radius.numerator.bit_length() - radius.denominator.bit_length() - 20)
-        (rounded,) = spell_numbers([_Point(*(round(x / unit) * unit for x in centre))])
-        discs.append({"centre": rounded, "radius": spell_size(unit * 2**19), "count": count})
+    loop, roots = spectrum.matrix, spectrum.eigenvalues
+    form, discs = of_pair(loop, loop.zeros(loop.shape[0], 0)), []
+    boxes = [each.enclosure(_DIGITS) for each in roots]
+    centres = [_Point(sum(x.real) / Fraction(2), sum(x.imag) / Fraction(2)) for x in boxes]
+    for root, centre in zip(roots, centres, strict=True):
+        hits = [pole for pole in request.poles if is_exactly(root, pole, request.real)]
+        others = [z for z in centres if z is not centre]
+        point, radius = (hits[0], Fraction(0)) if hits else _disc(centre, others, loop.shape[0])
+        (text,), count = spell_numbers([point]), sum(root.blocks)
+        discs.append({"centre": text, "radius": spell_size(radius), "count": count})
     return {"T": form["T"], "A": form["A"], "discs": discs}
+
+
+def _disc(root: _Point, others: list[_Point], n: int) -> tuple[_Point, Fraction]:
+    """A short centre, and a radius far below both the root's size and the gap to its neighbours."""
+    gaps = [(root.real - z.real) ** 2 + (root.imag - z.imag) ** 2 for z in others]
+    size = root.real**2 + root.imag**2 or min(gaps, default=Fraction(1))
+    reach = min([sqrt_above(size) / 2**70, *(sqrt_above(gap) / (8 * n * n) for gap in gaps)])
+    radius = Fraction(2) ** (reach.numerator.bit_length() - reach.denominator.bit_length() - 1)
+    return _Point(*(round(x / radius * 2**20) * radius / 2**20 for x in root)), radius

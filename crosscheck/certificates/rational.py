@@ -306,6 +306,8 @@ def is_stable(p: Matrix, discrete: bool) -> bool:
 
 def disc_holds(p: Matrix, centre: Matrix, radius: Fraction, count: int) -> bool:
     """Rouché's test for exactly `count` roots: one term outweighs all others on the circle."""
-    q = _substituted(p, centre, number(radius), 0)
+    q = _substituted(p, centre, number(radius or 1), 0)
     term = q[:, count : count + 1].square()
-    return radius > 0 and term > q.width * (q.square() - term)
+    if radius == 0:  # the centre is itself a root, that many times
+        return term > 0 and not q[:, :count]
+    return term > q.width * (q.square() - term)

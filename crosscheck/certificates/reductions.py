@@ -80,12 +80,54 @@ class Question:
         self.E, self.M = rows @ E @ columns, rows @ M @ columns
         self.rows, self.columns = rows, columns
         require(self.moves_E or self.E == E, "the scaling is not a change of state coordinates")
+        expect(name != "rank" or not self.is_scaled, "a rank is not measured in a scaling")
         if name == "observability":
             self.E, self.M, self.rows, self.columns = self.E.T, self.M.T, columns, rows
         self.is_real = not any(E.imag + M.imag)
         self.outputs, self.inputs = (size - n for size in self.M.shape)
         sides = [slice(n), slice(n, None)] if self.is_similarity else [slice(None)]
         self.parts = [(rows, columns) for rows in sides for columns in sides]
+
+
+class Answer:
+    """The answer, scaled like the data. `stated` is its discrete part.
+
+    A printed value stands for any within its `reach`.
+    """
+
+    def __init__(self, question: Question, check: Json) -> None:
+        given, n = check["answer"], question.n
+        self.stated = {x: _read_field(x, given[x]) for x in question.fields if x in given}
+        self.count, numbers = self.stated.get(question.count), given.keys() - self.stated.keys()
+        expect(given and numbers <= {*question.numbers}, "the answer's fields are not known")
+        expect(self.count is not None or not numbers, "the answer lacks its count")
+        self.has_numbers = any(given[x] != [] for x in numbers)
+        self.values = values = read_numbers(given.get("values", given.get("modes", [])))
+        self.reach = [*map(read_size, read_list(check.get("reach", ["0"] * len(values))))]
+        expect(len(self.reach) == len(values), "reach must have one entry for each value")
+        if numbers & {"values", "modes"}:
+            implied = n - len(values) if question.is_pair else len(values)
+            require(self.count == implied, "the answer's count is not that of its values")
+        self.bases = {x: read_matrix(given[x]) for x in ("image", "kernel") if x in given}
+        if "basis" in given:
+            basis = question.rows @ read_matrix(given["basis"])
+            self.bases["basis"] = basis.conjugate() if question.name == "observability" else basis
+        self.model: list[Matrix] = []
+        if "system" in given:
+            A, B, C, D = (read_matrix(given["system"][name]) for name in "ABCD")
+            inputs, outputs = question.columns[n:, n:], question.rows[n:, n:]
+            self.model = [A, B @ inputs, outputs @ C, outputs @ D @ inputs]
+        self.most = min(question.M.shape)
+        self.rank = self.most  # the data's own normal rank would be unsound here
+        if "normal_rank" in given:
+            self.rank = given["normal_rank"] + n * (question.name == "zeros")
+
+
+def _read_field(name: str, value: Any) -> Any:
+    if name.endswith("able"):
+        expect(type(value) is bool, f"{name} must be true or false")
+        return value
+    return sorted(map(read_count, read_list(value))) if name.endswith("s") else read_count(value)
 
 
 class Reduction:
@@ -178,30 +220,26 @@ class Reduction:
             fields[question.fields[2]] = exactly.is_stable(modes, question.discrete)
         return {name: fields[name] for name in question.fields}
 
-    def require_numbers(self, answer: Json, reach: list[Fraction]) -> None:
-        """This reduction's problem has exactly the answer's values, subspaces and model."""
+    def require_answer(self, answer: Answer) -> None:
+        """This reduction's problem has exactly the answer's structure, values, bases and model."""
         question, n = self.question, self.question.n
-        if stated := read_values(answer):
-            own = read_numbers(self.given["values"])
-            pairs = zip(own, stated, reach, strict=True)
-            is_near = all((x - y).square() <= radius**2 for x, y, radius in pairs)
-            has_them = is_near and exactly.has_roots(exactly.determinant(*self.finite), own)
+        require(answer.stated.items() <= self.fields.items(), "the witness has another structure")
+        self.values = read_numbers(self.given.get("values", []))
+        if question.name not in ("rank", "minimal_realization"):
+            has_them = exactly.has_roots(exactly.determinant(*self.finite), self.values)
+            pairs = zip(self.values, answer.values, answer.reach, strict=False)
+            has_them &= all((x - y).square() <= radius**2 for x, y, radius in pairs)
             require(has_them, "the witness does not have the answer's values")
         size = self.fields[question.count]
         spans = {"basis": self.Q[:, :size], "image": self.Q[:, :size], "kernel": self.Z[:, size:]}
-        for name in spans.keys() & answer.keys():
-            basis, weights = read_matrix(answer[name]), read_matrix(self.given["weights"][name])
-            basis = basis.conjugate() if question.name == "observability" else basis
-            ours = question.columns @ spans[name] if name == "kernel" else spans[name]
-            theirs = basis if name == "kernel" else question.rows @ basis
-            fits = weights.height == weights.width and theirs @ weights == ours
+        for name in answer.bases:
+            weights = read_matrix(self.given["weights"][name])
+            fits = weights.height == weights.width and answer.bases[name] @ weights == spans[name]
             require(fits, f"the witness does not have the answer's {name}")
-        if "system" in answer:
-            W, model = read_matrix(self.given["weights"]["system"]), answer["system"]
-            A, B, C, D = (read_matrix(model[name]) for name in "ABCD")
-            S, inputs, outputs = self.A, question.columns[n:, n:], question.rows[n:, n:]
-            blocks = A @ W, B @ inputs, outputs @ C @ W, outputs @ D @ inputs
-            fits = blocks == (W @ S[:size, :size], W @ S[:size, n:], S[n:, :size], S[n:, n:])
+        if answer.model:
+            W, S, (A, B, C, D) = read_matrix(self.given["weights"]["system"]), self.A, answer.model
+            ours = S[:size, :size] @ W, S[:size, n:], S[n:, :size] @ W, S[n:, n:]
+            fits = ours == (W @ A, W @ B, C, D)
             require(fits and W.is_invertible(), "the witness does not have the answer's model")
 
 
@@ -228,7 +266,3 @@ def _past_stairs(E: Matrix, A: Matrix, stairs: Any) -> tuple[list[int], list[int
         chains += [j] * (above.height - width)
         above, E, A = E[:rank, width:], E[rank:, width:], A[rank:, width:]
     return indices, chains, E, A
-
-
-def read_values(answer: Json) -> list[Matrix]:
-    return read_numbers(answer.get("values", answer.get("modes", [])))

@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from eigentwin.budget import EPSILON
 from eigentwin.entries import Array, Ratio, Rationals
+from exact.arithmetic.balls import Balls
 from exact.arithmetic.fields import ExactMatrix, from_rationals
 
 Json = dict[str, Any]
 MOST_BITS = 100_000
 MOST_BITS_IN_ALL = 20_000_000
 """Limits for one number and for one matrix."""
+_STEPS = 8
 
 
 class LeftOutError(Exception):
@@ -66,6 +69,24 @@ def exactly(array: Array, like: ExactMatrix) -> ExactMatrix:
     )
     entries = Rationals((len(array), array.shape[1]), real, imag if is_complex else None)
     return from_rationals(entries, len(like.parts) == 2)
+
+
+def doubles(matrix: ExactMatrix) -> Array:
+    if not np.isfinite(nearest := Balls.of_exact(matrix).midpoints()).all():
+        raise LeftOutError("its numbers overflow")
+    return nearest
+
+
+def orthonormalizing(basis: ExactMatrix) -> ExactMatrix:
+    """Weights that make independent columns nearly orthonormal, however skewed they are."""
+    sizes = np.frexp(abs(doubles(basis)).max(axis=0, initial=0))[1]
+    weights = powers((-sizes).tolist(), basis)
+    for _ in range(_STEPS if basis.shape[1] else 0):
+        _, values, Vh = np.linalg.svd(doubles(basis @ weights), full_matrices=False)
+        if abs(values - 1).max() < 4 * EPSILON * len(values):
+            break
+        weights @= exactly(Vh.conj().T / values.clip(min=EPSILON) @ Vh, basis)
+    return weights
 
 
 def powers(exponents: Iterable[int], like: ExactMatrix) -> ExactMatrix:

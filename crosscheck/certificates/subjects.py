@@ -9,6 +9,7 @@ from crosscheck.certificates.reductions import OPERATIONS
 from crosscheck.certificates.spelling import (
     Json,
     LeftOutError,
+    exactly,
     placed,
     powers,
     spell,
@@ -18,6 +19,7 @@ from crosscheck.certificates.spelling import (
 from crosscheck.verdicts import Check
 from eigentwin.entries import Array
 from eigentwin.problems import Matrix, Pencil, Problem, System
+from exact.arithmetic.fields import ExactMatrix, from_rationals
 from exact.matrices import exact_matrices
 
 
@@ -40,6 +42,7 @@ class Subject:
         ):
             raise LeftOutError("the format cannot express this check")
         self.name, self.check, (used, self.discrete, numbers) = name, check, OPERATIONS[name]
+        self.problem: Any = problem
         self.has_E = "E" in held
         used += "E" * self.has_E
         data = dict(zip(used, exact_matrices(problem, used), strict=True))
@@ -53,10 +56,36 @@ class Subject:
         self.E, self.M = (E.T, M.T) if name == "observability" else (E, M)
         known = (*self.discrete, *numbers)
         stated = getattr(check.floating, "fields", {})
-        if stated.keys() - known or not {*check._case.compared} <= {*known}:
+        implied = {"degree": stated.get("order"), "infinite_blocks": ()}  # for there is no E
+        if any(x not in implied or stated[x] != implied[x] for x in stated.keys() - known):
             raise LeftOutError("the format cannot express all that the answer states")
         self.answer = {x: getattr(check.floating, x) for x in known if hasattr(check.floating, x)}
         self.values: Array = self.answer.get("values", self.answer.get("modes", np.zeros(0)))
+
+    @property
+    def has_numbers(self) -> bool:
+        numbers = (value for name, value in self.answer.items() if name not in self.discrete)
+        return any(getattr(each, "shape", None) != (0,) for each in numbers)
+
+    def bases(self) -> dict[str, ExactMatrix]:
+        """The stated bases, in the coordinates of the pencil."""
+        bases: dict[str, ExactMatrix] = {
+            x: exactly(self.answer[x], self.M) for x in ("image", "kernel") if x in self.answer
+        }
+        if (basis := self.answer.get("basis")) is not None:
+            is_dual = self.name == "observability"
+            scales = powers((self.columns if is_dual else self.rows)[: self.n], self.M)
+            bases["basis"] = scales @ exactly(basis.conj() if is_dual else basis, self.M)
+        return bases
+
+    def model(self) -> list[ExactMatrix]:
+        """The stated model, with its inputs and outputs scaled."""
+        entries = [self.answer["system"].rationals(name) for name in "ABCD"]
+        if len(self.M.parts) == 1 and any(each.imag for each in entries):
+            raise LeftOutError("the data is real, but the model is not")
+        A, B, C, D = (from_rationals(each, len(self.M.parts) == 2) for each in entries)
+        inputs, outputs = (powers(side[self.n :], A) for side in (self.columns, self.rows))
+        return [A, B @ inputs, outputs @ C, outputs @ D @ inputs]
 
     def question(self) -> Json:
         """The entry before any evidence is added."""

@@ -1,7 +1,7 @@
 """Derive a certificate's verdicts anew, with nothing but Python's integers and fractions.
 
-Only this file, `reductions.py` and `rational.py` must be trusted. docs/certificates.md has the
-format and the arguments.
+Only this file and the three that it imports must be trusted. docs/certificates.md has the format
+and the arguments.
 """
 
 import json
@@ -15,10 +15,8 @@ from .rational import (
     MalformedError,
     Matrix,
     RejectedError,
-    beside,
     expect,
     eye,
-    number,
     read_count,
     read_list,
     read_matrix,
@@ -26,19 +24,17 @@ from .rational import (
     read_size,
     require,
     root_above,
-    stack,
-    zero,
 )
 from .reductions import (
     INDICES,
     OPERATIONS,
+    Answer,
     Json,
     Question,
     Reduction,
-    defect,
     is_discrete,
-    read_values,
 )
+from .refutations import refute
 
 FORMAT = {"certificate": "eigentwin", "format": 1}
 MOST_BYTES = 2**26
@@ -90,35 +86,6 @@ def _show(size: Fraction) -> str:
     return f"{exactly.UPWARD.divide(size.numerator, size.denominator):g}"
 
 
-class Answer:
-    """`stated` is the discrete part. A printed value stands for any within its `reach`."""
-
-    def __init__(self, question: Question, check: Json) -> None:
-        self.given = given = check["answer"]
-        self.stated = {x: _read_field(x, given[x]) for x in question.fields if x in given}
-        self.count, numbers = self.stated.get(question.count), given.keys() - self.stated.keys()
-        expect(given and numbers <= {*question.numbers}, "the answer's fields are not known")
-        expect(self.count is not None or not numbers, "the answer lacks its count")
-        self.has_numbers = any(given[x] != [] for x in numbers)
-        self.values = values = read_values(given)
-        self.reach = [*map(read_size, read_list(check.get("reach", ["0"] * len(values))))]
-        expect(len(self.reach) == len(values), "reach must have one entry for each value")
-        if numbers & {"values", "modes"}:
-            implied = question.n - len(values) if question.is_pair else len(values)
-            require(self.count == implied, "the answer's count is not that of its values")
-        self.most = min(question.M.shape)
-        self.rank = self.most  # the data's own normal rank would be unsound here
-        if "normal_rank" in given:
-            self.rank = given["normal_rank"] + question.n * (question.name == "zeros")
-
-
-def _read_field(name: str, value: Any) -> Any:
-    if name.endswith("able"):
-        expect(type(value) is bool, f"{name} must be true or false")
-        return value
-    return sorted(map(read_count, read_list(value))) if name.endswith("s") else read_count(value)
-
-
 def _codimension(question: Question, fields: Json) -> int:
     """That of the bundle, after Demmel and Edelman. A KeyError means that too little is stated."""
     name, n, m = question.name, question.n, question.inputs
@@ -147,91 +114,33 @@ def _codimension(question: Question, fields: Json) -> int:
     )
 
 
-def _is_more_special(question: Question, fields: Json, truth: Json, answer: Answer) -> bool | None:
+def _is_more_special(
+    question: Question, fields: Json, values: list[Matrix], truth: Json
+) -> bool | None:
     """None if the fields leave that open. A mode on the stability boundary breaks a tie."""
+    falling = fields.keys() & {"normal_rank", "dimension", "stabilizable", "detectable"}
+    is_lower = any(fields[name] < truth[name] for name in falling)
     try:
         excess = _codimension(question, fields) - _codimension(question, truth)
     except KeyError:
-        lower = (fields[x] < truth[x] for x in ("normal_rank", "dimension") if x in fields)
-        return any(lower) or None
-    if excess == 0 and truth.get("stabilizable", truth.get("detectable")):
-        return any(z.square() == 1 if question.discrete else z.real == [0] for z in answer.values)
+        return is_lower or None
+    if excess == 0 and question.is_pair and is_lower:
+        edge = (z.square() == 1 if question.discrete else z.real == [0] for z in values)
+        return not values or any(edge)
     return excess > 0
-
-
-def _is_impossible(question: Question, answer: Answer) -> bool:
-    """Whether no problem of this shape and field has the answer."""
-    stated, values, count = answer.stated, answer.values, answer.count or 0
-    lists = [x for x in (*INDICES, "infinite_orders") if x in stated and question.name == "zeros"]
-    states = count + sum(sum(stated[x]) for x in lists)
-    exactly.spend(1000 * len(values) ** 2)
-    is_paired = all(values.count(z) == values.count(z.conjugate()) for z in values)
-    return bool(
-        (question.is_real and not is_paired and not any(answer.reach))
-        or max(states, answer.rank) > answer.most
-        or states > question.n
-        or (len(lists) == 3 and "count" in stated and states < question.n)
-        or len(stated.get("indices", [])) > max(question.inputs, 0)
-        or ("dimension" in stated and sum(stated.get("indices", [count])) != count)
-    )
-
-
-def _limited(question: Question, answer: Answer, bound: Json) -> tuple[Matrix, int, Fraction]:
-    """A matrix, the most rank that the answer allows it, and how far the budget can move it."""
-    E, M, stated, kind, rank = question.E, question.M, answer.stated, bound["kind"], answer.rank
-    in_E, in_M = question.budget * E.norm() * question.moves_E, question.budget * M.norm()
-    expect(kind in ("rank", "point", "values"), "the lower bound is of no known kind")
-    expect(question.name != "minimal_realization", "it can be refuted only by counting")
-    if question.name == "rank":
-        return M, stated["rank"], in_M
-    if kind == "rank" and question.is_pair:
-        B = M[:, question.n :]
-        limit = len(stated["indices"]) if "indices" in stated else stated["dimension"]
-        return B, limit, question.budget * B.norm()
-    if kind == "rank":
-        is_short = E.height == E.width == rank > stated.get(question.count, rank)
-        return E, rank - max(len(stated.get("infinite_blocks", [])), is_short), in_E
-    if kind == "point":
-        (z,) = read_numbers([bound["point"]])
-        return E.times(z) - M, rank, z.norm() * in_E + in_M
-    # X ↦ E·X·D − M·X, for a bidiagonal D with some of the values, loses a rank for each of them.
-    places, link = sorted({*map(read_count, read_list(bound["places"]))}), read_size(bound["link"])
-    points, spread = [answer.values[k] for k in places], max(answer.reach[k] for k in places)
-    rows, empty = [], zero(*M.shape)
-    for k, z in enumerate(points):
-        blocks = {k - 1: E.times(number(link)), k: E.times(z) - M}
-        rows.append(beside(*(blocks.get(j, empty) for j in range(len(points)))))
-    size = max(z.norm() for z in points) + link + spread
-    return stack(*rows), len(points) * (rank - 1), size * in_E + in_M + spread * E.norm()
-
-
-def _refute(question: Question, answer: Answer, bound: Json) -> str:
-    """UᴴXV stays invertible for every X within the radius, if it is near enough to a diagonal."""
-    if bound["kind"] == "counting":
-        require(_is_impossible(question, answer), "the answer's counts are possible")
-        return "no problem of this shape and field has the answer"
-    matrix, limit, radius = _limited(question, answer, bound)
-    U, V, sizes = read_matrix(bound["U"]), read_matrix(bound["V"]), read_numbers(bound["singular"])
-    diagonal = stack(*(size @ eye(1, len(sizes), k) for k, size in enumerate(sizes)))
-    loss = (U.conjugate().T @ matrix @ V - diagonal).norm() + radius * (1 + defect(U) + defect(V))
-    holds = len(sizes) > limit >= 0 and all(size.square() > loss**2 for size in sizes)
-    require(holds, "the lower bound does not hold")
-    return f"no problem within the budget has the answer, for a rank stays above {limit}"
 
 
 def _judge(name: str, problem: Json, check: Json) -> Finding:
     question, proved = Question(name, problem, check), list[str]()
     answer, witness = Answer(question, check), None
     if "lower_bound" in check:
-        proved.append(_refute(question, answer, check["lower_bound"]))
+        proved.append(refute(question, answer, check["lower_bound"]))
     if "witness" in check:
-        nearby = Reduction(question, check["witness"])
-        witness = nearby.fields
-        require(answer.stated.items() <= witness.items(), "the witness has another structure")
-        nearby.require_numbers(answer.given, answer.reach)
-        require(nearby.error <= question.budget, "the witness is not within the budget")
+        witness = Reduction(question, check["witness"])
+        witness.require_answer(answer)
+        require(witness.error <= question.budget, "the witness is not within the budget")
         near = f", each value to within {_show(max(answer.reach))}" if any(answer.reach) else ""
-        proved.append(f"a problem within {_show(nearby.error)} of the data has the answer{near}")
+        proved.append(f"a problem within {_show(witness.error)} of the data has the answer{near}")
     terms = (
         f"budget {_show(question.budget)}" + ", in the certificate's scaling" * question.is_scaled
     )
@@ -248,13 +157,15 @@ def _judge(name: str, problem: Json, check: Json) -> Finding:
 
 
 def _decide(
-    question: Question, answer: Answer, truth: Json, witness: Json | None
+    question: Question, answer: Answer, truth: Json, witness: Reduction | None
 ) -> tuple[str, list[str], list[str]]:
     """A witness that has lost some of the data's structure could have almost any numbers."""
-    explains = witness and (witness == truth or _is_more_special(question, witness, truth, answer))
+    explains = witness is not None and (
+        witness.fields == truth or _is_more_special(question, witness.fields, witness.values, truth)
+    )
     wrong = ", ".join(f"{x} {value}" for x, value in answer.stated.items() if value != truth[x])
     proved = [f"the answer differs, with {wrong}" if wrong else "the answer's structure agrees"]
-    special = _is_more_special(question, answer.stated, truth, answer)
+    special = _is_more_special(question, answer.stated, answer.values, truth)
     if not wrong and (explains or not answer.has_numbers):
         return "confirmed", proved, []
     if explains:

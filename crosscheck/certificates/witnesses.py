@@ -1,10 +1,9 @@
-"""Turn a floating reduction into one that has the answer exactly, and find lower bounds.
+"""Turn a floating reduction into one that has the answer exactly.
 
 The checker only bounds the changes that this takes. Here they are made, so that the verifier has
 nothing to do but multiply out.
 """
 
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -12,108 +11,123 @@ import numpy as np
 import scipy.linalg
 
 from crosscheck.answers.lists import partners
+from crosscheck.answers.matching import _solved
+from crosscheck.answers.reach import length
+from crosscheck.answers.spans import BITS
+from crosscheck.bounds import enclose
 from crosscheck.certificates.evidence import independent
 from crosscheck.certificates.spelling import (
     Json,
     LeftOutError,
+    doubles,
     exactly,
+    orthonormalizing,
     placed,
-    powers,
     spell,
     spell_numbers,
-    spell_size,
 )
 from crosscheck.certificates.subjects import Subject
 from eigentwin.entries import Array, Rationals
 from eigentwin.structure import total_rank, total_width
 from exact.arithmetic.balls import Balls
 from exact.arithmetic.fields import ExactMatrix, complement, from_rationals
-from floating.witness import Decoupling, Equivalence, Factorization, Similarity
+from floating.witness import Decoupling, Equivalence, Similarity
 
-_POINTS = (0j, 0.6 + 0.9j, -7e2 + 4e2j)
-_LARGEST_GROUP = 320
+_STEPS = 3
 
 
 def witness_of(subject: Subject, result: Any) -> Json:
     """`result` is of the floating twin's kind, and has the answer of `subject`."""
-    match form := getattr(result, "witness", None):
-        case Factorization():
-            return _of_rank(subject, result)
-        case Decoupling():
-            return _of_realization(subject, result)
-        case Similarity():
-            return _of_similarity(subject, result)
-        case Equivalence():
-            return _of_equivalence(subject, form) | _own_values(subject, result.values)
+    form = getattr(result, "witness", None)
+    if subject.name == "rank":
+        return _of_rank(subject)
+    if subject.name == "minimal_realization":
+        return _of_realization(subject, form)
+    if isinstance(form, Similarity):
+        return _of_similarity(subject, form) | _own_values(subject, form.diagonal)
+    if isinstance(form, Equivalence):
+        return _of_equivalence(subject, form) | _own_values(subject, form.diagonal)
     raise LeftOutError("the checker's witness has no rational matrices")
 
 
-def _doubles(matrix: ExactMatrix) -> Array:
-    return Balls.of_exact(matrix).midpoints()
-
-
 def _own_values(subject: Subject, values: Array) -> Json:
-    return {"values": spell_numbers(values[partners(subject.values, values)].tolist())}
+    order = partners(subject.values, values) if len(subject.values) else slice(None)
+    return {"values": spell_numbers(values[order].tolist())}
 
 
-def _through(basis: ExactMatrix, wanted: Array) -> tuple[ExactMatrix, Json]:
-    """Exact combinations of a basis that are near the wanted columns, and their weights."""
-    columns = _doubles(basis)
-    if columns.shape != wanted.shape or not (lengths := abs(columns).max(0, initial=0)).all():
-        raise LeftOutError("the basis does not fit the witness")
-    weights = np.eye(len(lengths))
-    if not np.array_equal(columns, wanted):
-        weights = np.linalg.lstsq(columns / lengths, wanted, rcond=0)[0] / lengths[:, None]
-    return basis @ exactly(weights, basis), spell(weights)
+def _of_rank(subject: Subject) -> Json:
+    """The matrix projected on both sides. A basis that is not stated comes from an SVD."""
+    M, rank, bases, weights = subject.M, subject.answer["rank"], subject.bases(), {}
+    A, frames = doubles(M), {}
+    for name, basis in bases.items():
+        weights[name] = orthonormalizing(basis)
+        bases[name] = basis @ weights[name]
+        frames[name] = np.linalg.qr(doubles(bases[name]), "complete")[0]
+    rows = frames["kernel"][:, M.shape[1] - rank :] if "kernel" in frames else np.eye(M.shape[1])
+    U = frames.get("image", np.linalg.svd(A @ rows)[0])
+    if "kernel" not in frames:
+        V = np.linalg.svd(U[:, :rank].conj().T @ A)[2].conj().T
+        rows, bases["kernel"] = V[:, :rank], exactly(V[:, rank:], M)
+    image = bases.get("image") or exactly(U[:, :rank], M)
+    core = doubles(image.conjugate().T @ M @ exactly(rows, M))
+    if len(independent(exactly(core, M))) < rank:
+        core = core + np.eye(rank) * abs(core).max() * 2.0**-51
+    Q, Z = image.beside(exactly(U[:, rank:], M)), exactly(rows, M).beside(bases["kernel"])
+    matrices = zip("QZEA", (Q, Z, subject.E, placed(subject.E, exactly(core, M))), strict=True)
+    layout = {"size": rank, "weights": {name: spell(each) for name, each in weights.items()}}
+    return {name: spell(each) for name, each in matrices} | layout
 
 
-def _of_rank(subject: Subject, result: Any) -> Json:
-    M, form, weights = subject.M, result.witness, {}
-    spans = {name: exactly(getattr(result, name), M) for name in ("image", "kernel")}
-    for name in spans.keys() & subject.answer.keys():
-        spans[name], weights[name] = _through(
-            exactly(subject.answer[name], M), getattr(result, name)
-        )
-    others = np.linalg.qr(result.image, mode="complete")[0][:, result.rank :]
-    matrices = {
-        "Q": spans["image"].beside(exactly(others, M)),
-        "Z": exactly(form.row_space, M).beside(spans["kernel"]),
-        "E": subject.E,
-        "A": placed(subject.E, exactly(np.diag(form.singular_values), M)),
-    }
-    return {x: spell(matrices[x]) for x in matrices} | {"size": result.rank, "weights": weights}
-
-
-def _of_realization(subject: Subject, result: Any) -> Json:
-    """The model takes the place of the form's leading block."""
-    M, n, form, order = subject.M, subject.n, result.witness, result.order
-    inputs, outputs = powers(subject.columns[n:], M), powers(subject.rows[n:], M)
-    S = placed(M, exactly(np.hstack([form.A, form.B]), M))
-    S = placed(S, exactly(form.C, M), n)
+def _of_realization(subject: Subject, form: Decoupling | None) -> Json:
+    """The model takes the place of the form's leading block, or with all states is the form."""
+    M, n, order = subject.M, subject.n, subject.answer["order"]
+    S, T, controllable, W = M, np.eye(n), n, M.identity(order)
+    if form is not None:
+        S = placed(placed(M, exactly(np.hstack([form.A, form.B]), M)), exactly(form.C, M), n)
+        T, controllable = form.T, form.controllable
     if "system" in subject.answer:
-        model = [subject.answer["system"].rationals(name) for name in "ABCD"]
-        A, B, C, D = (from_rationals(each, len(M.parts) == 2) for each in model)
-        if not np.array_equal(_doubles(A), result.system.A):
-            raise LeftOutError("the model is in other coordinates than the witness")
-        S = placed(placed(S, A), B @ inputs, 0, n)
-        S = placed(placed(S, outputs @ C, n), outputs @ D @ inputs, n, n)
-    layout = {"sizes": [order, form.controllable], "weights": {"system": spell(np.eye(order))}}
-    return {"T": spell(form.T), "A": spell(S)} | layout
+        A, B, C, D = subject.model()
+        if form is not None and not np.array_equal(doubles(A), form.A[:order, :order]):
+            W = _matching(subject, form)
+        A, C = (W.T.solve(each.T).T for each in (W @ A, C))
+        S = placed(placed(placed(placed(S, A), W @ B, 0, n), C, n), D, n, n)
+    layout = {"sizes": [order, controllable], "weights": {"system": spell(W)}}
+    return {"T": spell(T), "A": spell(S)} | layout
 
 
-def _of_similarity(subject: Subject, result: Any) -> Json:
-    M, n, form, weights = subject.M, subject.n, result.witness, {}
+def _matching(subject: Subject, form: Decoupling) -> ExactMatrix:
+    """The coordinates that bring a stated model nearest to the form's leading block."""
+    (A, B, C, _), kept = subject.model(), slice(subject.answer["order"])
+    W = unit = A.identity(A.shape[0])
+    target = {"E": doubles(unit), "A": form.A[kept, kept], "B": form.B[kept], "C": form.C[:, kept]}
+    sizes = {name: length(getattr(form, name)) for name in "ABC"}
+    for step in range(_STEPS):
+        model = unit, W.T.solve((W @ A).T).T, W @ B, W.T.solve(C.T).T
+        balls = {x: Balls.of_exact(each, BITS) for x, each in zip("EABC", model, strict=True)}
+        change = _solved(balls, target, sizes, True, refine=step > 0)[0]
+        offset = np.eye(A.shape[0]) * (step > 0)
+        W = (exactly((change - enclose(offset)).midpoints(), A) + exactly(offset, A)) @ W
+        if len(independent(W)) < A.shape[0]:
+            raise LeftOutError("the model has no coordinates near the witness's")
+    return W
+
+
+def _of_similarity(subject: Subject, form: Similarity) -> Json:
+    """The leading columns of T become exact combinations of the basis."""
+    M, n, weights = subject.M, subject.n, {}
     T, size = exactly(form.T, M), n - len(form.diagonal)
-    if (basis := subject.answer.get("basis")) is not None:
-        is_dual = subject.name == "observability"
-        basis = exactly(basis.conj() if is_dual else basis, M)
-        scales = powers((subject.columns if is_dual else subject.rows)[:n], M)
-        leading, weights["basis"] = _through(scales @ basis, form.T[:, :size])
-        T = placed(T, leading)
+    for name, basis in subject.bases().items():
+        W = basis.identity(size)
+        if not np.array_equal(doubles(basis), form.T[:, :size]):
+            W = orthonormalizing(basis)
+            columns, wanted = basis @ W, exactly(form.T[:, :size], M)
+            turn = exactly(doubles(columns.conjugate().T @ wanted), M)
+            turn += exactly(doubles(columns.conjugate().T @ (wanted - columns @ turn)), M)
+            W = W @ turn
+        T, weights[name] = placed(T, basis @ W), spell(W)
     A = _rewritten(np.eye(n), form.A, (size, size), form.diagonal, M)
     layout = {"right_stairs": form.stairs, "left_stairs": [], "constant": 0, "weights": weights}
-    matrices = {"T": spell(T), "A": spell(A.beside(exactly(form.B, M)))}
-    return matrices | layout | _own_values(subject, form.diagonal)
+    return {"T": spell(T), "A": spell(A.beside(exactly(form.B, M)))} | layout
 
 
 def _of_equivalence(subject: Subject, form: Equivalence) -> Json:
@@ -141,7 +155,7 @@ def _as_system(
     if len(columns) != n:
         raise LeftOutError("the witness is not a system")
     if p := outputs.shape[0]:
-        free = sorted(scipy.linalg.qr(_doubles(outputs), mode="r", pivoting=True)[1][:p].tolist())
+        free = sorted(scipy.linalg.qr(doubles(outputs), mode="r", pivoting=True)[1][:p].tolist())
         cokernel = E.take(columns=columns).T.kernel(complement(free, n + p)).T
         Q = placed(Q, outputs.take(columns=free) @ cokernel, n)
     return Q, placed(Z, Q.take(range(n)) @ E)
@@ -194,43 +208,3 @@ def _rewritten_pair(E: Array, A: Array, first: complex, second: complex) -> Arra
 
 def _cofactors(block: Array) -> Array:
     return np.array([[block[1, 1], -block[1, 0]], [-block[0, 1], block[0, 0]]])
-
-
-def lower_bounds(subject: Subject, budget: float) -> Iterator[Json]:
-    """Candidates that floating point finds promising. The verifier picks one that holds."""
-    yield {"kind": "counting"}
-    E, M, stated, values = _doubles(subject.E), _doubles(subject.M), subject.answer, subject.values
-    offset = subject.n * (subject.name == "zeros")
-    rank = min(*M.shape, stated.get("normal_rank", len(M)) + offset)
-    norms = [float(scipy.linalg.norm(each.ravel())) for each in (E, M)]
-    if subject.name == "rank":
-        yield from _singular(M, stated["rank"], 0, {"kind": "rank"})
-    elif subject.name.endswith("bility"):
-        limit = len(stated["indices"]) if "indices" in stated else stated.get("dimension", len(M))
-        yield from _singular(M[:, subject.n :], limit, 0, {"kind": "rank"})
-    else:
-        yield from _singular(E, rank - len(stated.get("infinite_blocks", [0])), 0, {"kind": "rank"})
-    for z in _POINTS:
-        layout = {"kind": "point", "point": spell_numbers([z])[0]}
-        yield from _singular(z * E - M, rank, budget * norms[1], layout)
-    for size in range(1, min(len(values), max(_LARGEST_GROUP // max(*M.shape, 1), 1)) + 1):
-        groups = (np.sort(np.argsort(abs(values - z))[:size]) for z in values)
-        for places in dict.fromkeys(tuple(each.tolist()) for each in groups):
-            points, scale = values[list(places)], (norms[1] or 1) / (norms[0] or 1)
-            reach = abs(points[0]) or scale
-            if abs(points - points[0]).max() > 2e-3 * reach:
-                continue
-            for link in (float(reach), scale) if size > 1 else (0.0,):
-                D = np.diag(points) + link * np.eye(size, k=-1)
-                layout = {"kind": "values", "places": places, "link": spell_size(link)}
-                matrix = np.kron(D, E) - np.kron(np.eye(size), M)
-                yield from _singular(matrix, size * (rank - 1), budget * norms[1], layout)
-
-
-def _singular(matrix: Array, limit: int, radius: float, layout: Json) -> Iterator[Json]:
-    if 0 <= limit < min(matrix.shape) and np.isfinite(matrix).all():
-        U, sizes, Vh = np.linalg.svd(matrix if matrix.imag.any() else matrix.real)
-        if np.inf > sizes[0] >= sizes[limit] > radius:
-            kept = slice(limit + 1)
-            bases = {"U": spell(U[:, kept]), "V": spell(Vh[kept].conj().T)}
-            yield layout | bases | {"singular": spell_numbers(sizes[kept].tolist())}

@@ -1,20 +1,25 @@
 """Write a certificate. The verifier checks each piece first, and one that fails is left out."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from crosscheck.answers.audit import Audit
+from crosscheck.bounds import NoWitnessError
 from crosscheck.certificates import evidence
+from crosscheck.certificates.obstacles import lower_bounds
 from crosscheck.certificates.rational import MalformedError, RejectedError
 from crosscheck.certificates.spelling import Json, LeftOutError, spell, spell_numbers, spell_size
 from crosscheck.certificates.subjects import Subject, matrices_of
 from crosscheck.certificates.verifier import FORMAT, MOST_BYTES, verify
-from crosscheck.certificates.witnesses import lower_bounds, witness_of
+from crosscheck.certificates.witnesses import witness_of
 from crosscheck.placement.verdict import PlacementCheck
 from crosscheck.verdicts import Verdict
+from eigentwin.errors import AlgorithmError
 from eigentwin.placement import read_request
 from eigentwin.problems import Problem
 
@@ -68,7 +73,7 @@ class _Entry:
         for key, build in pieces.items():
             try:
                 built[key] = build()
-            except LeftOutError as reason:
+            except (LeftOutError, NoWitnessError, AlgorithmError, np.linalg.LinAlgError) as reason:
                 self._left_out[key] = str(reason)
         try:
             self.require(self.parts | built | {"verdict": verdict.value})
@@ -86,12 +91,12 @@ class _Entry:
             except LeftOutError as reason:
                 self._left_out[key] = str(reason)
 
-    def first_bound(self, candidates: Iterable[Json]) -> Json:
-        for bound in candidates:
+    def first_that_holds(self, key: str, candidates: Iterable[Json]) -> Json:
+        for candidate in candidates:
             with suppress(LeftOutError):
-                self.require(self.parts | {"lower_bound": bound})
-                return bound
-        raise LeftOutError("the format cannot express the checker's lower bound")
+                self.require(self.parts | {key: candidate})
+                return candidate
+        raise LeftOutError("the format cannot express the checker's argument")
 
 
 def _of_check(entry: _Entry, problem: Problem, check: Any) -> Json:
@@ -99,12 +104,23 @@ def _of_check(entry: _Entry, problem: Problem, check: Any) -> Json:
     entry.parts |= subject.question()
     pieces: dict[str, Callable[[], Json]] = {}
     result, error = getattr(check, "completion", check.floating), check.backward_error
+    is_own_witness = result is not check.floating and check.agrees and not subject.has_numbers
     if check.verdict is Verdict.REFUTED:
-        pieces["lower_bound"] = lambda: entry.first_bound(lower_bounds(subject, check.budget))
-    elif result is not None and error is not None and error <= check.budget:
-        pieces["witness"] = lambda: witness_of(subject, result)
+        bounds = lower_bounds(subject, check.budget)
+        pieces["lower_bound"] = lambda: entry.first_that_holds("lower_bound", bounds)
+    elif error is not None and error <= check.budget and not is_own_witness:
+        pieces["witness"] = lambda: entry.first_that_holds("witness", _witnesses(subject, result))
     pieces["exact"] = lambda: _exact_reduction(subject)
     return entry.finished(check.verdict, pieces)
+
+
+def _witnesses(subject: Subject, result: Any) -> Iterator[Json]:
+    """An audit may have stopped at a proof without matrices, so its other proposals follow."""
+    case = subject.check._case
+    others = case.proposals(subject.check.budget) if isinstance(case, Audit) else ()
+    for each in chain([result], (proposal.answer for proposal in others)):
+        with suppress(LeftOutError):
+            yield witness_of(subject, each)
 
 
 def _exact_reduction(subject: Subject) -> Json:
@@ -129,4 +145,6 @@ def _of_gain(entry: _Entry, system: Any, check: PlacementCheck) -> Json:
         "tolerances": [*map(spell_size, check.tolerances.tolist())],
         "answer": {"K": spell(check.K)},
     }
-    return entry.finished(check.verdict, {"exact": lambda: evidence.of_loop(check.exact.spectrum)})
+    return entry.finished(
+        check.verdict, {"exact": lambda: evidence.of_loop(check.exact.spectrum, request)}
+    )
