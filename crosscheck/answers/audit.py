@@ -111,6 +111,7 @@ class AnswerCheck(Check[Exact, Stated]):
 
     differences: tuple[str, ...]
     completion: Any
+    notes: tuple[str, ...]
     _case: Audit[Exact]
 
     @cached_property
@@ -126,8 +127,13 @@ class AnswerCheck(Check[Exact, Stated]):
                 for name, found in self.findings.items()
                 if (sentences := found.sentences())
             ),
-            *self._case.notes,
+            *self.notes,
         ]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """An audit holds enclosures, which cannot be pickled, so its work is finished first."""
+        work = {"findings": self.findings, "forward_errors": self.forward_errors}
+        return vars(self) | work | {"_case": None}
 
 
 class _Search(NamedTuple):
@@ -158,6 +164,7 @@ def judge_answer(audit: Audit[Exact], uncertainty: float | None) -> AnswerCheck[
         _case=audit,
         differences=differences,
         completion=found.completion,
+        notes=tuple(audit.notes),
     )
 
 

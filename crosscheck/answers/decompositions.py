@@ -115,7 +115,10 @@ def _likelier(first: Any, second: Any, A: Array) -> Decomposition:
 
 def _square(name: str, given: Any, n: int) -> Array:
     if len(_shape(given)) == 2 and not isinstance(given, np.ndarray | list | tuple):
-        given = np.vectorize(as_double, otypes=[complex])(np.array(given, object))  # SymPy's
+        try:
+            given = np.vectorize(as_double, otypes=[complex])(np.array(given, object))  # SymPy's
+        except InputError as error:
+            raise InputError(f"an entry of the {name} {error}") from None
     doubles = matrix(name, given)
     if doubles.shape != (n, n):
         raise InputError(f"the {name} is {size(doubles.shape)}, but the matrix is {n}×{n}")

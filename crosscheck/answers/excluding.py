@@ -10,7 +10,7 @@ from crosscheck.answers.completing import values_of
 from crosscheck.answers.lists import half_units, is_self_conjugate, modulus_above
 from crosscheck.answers.quotients import exclude_from_fractions
 from crosscheck.answers.stated import Stated
-from crosscheck.answers.targets import Target
+from crosscheck.answers.targets import Target, is_real
 from crosscheck.bounds import norm_above
 from crosscheck.canonical.chains import refute_blocks
 from crosscheck.refutation import rank_exceeds, refute_values
@@ -43,7 +43,7 @@ class Listing:
 
     @property
     def is_real(self) -> bool:
-        return all(entries.imag is None for entries in self.problem._entries.values())
+        return is_real(self.problem)
 
     def refutation(self, answer: Stated, budget: Fraction) -> str | None:
         stated, target = answer.fields, self.target

@@ -91,7 +91,7 @@ class Fit:
             Cluster(each.value, _widths(each.blocks), is_real and each.value.imag > 0)
             for each in kept
         ]
-        with failures_raised():
+        with failures_raised(), np.errstate(divide="raise"):
             self._powers = [0 if each is None else norm_exponent(each) for each in (E, A)]
             E_unit = np.eye(len(A)) if E is None else times_power(E, -self._powers[0])
             data = E_unit, times_power(A, -self._powers[1])
@@ -106,7 +106,7 @@ class Fit:
     def refine(self, wanted: float) -> bool:
         """Whether the error fell. A first step may raise it, and still lead to the solution."""
         draft, effort, before, stalls = self._draft, _EFFORT, self.error, 0
-        with suppress(AlgorithmError), failures_raised():
+        with suppress(AlgorithmError), failures_raised(), np.errstate(divide="raise"):
             for _ in range(_STEPS if draft.clusters else 0):
                 step = _PinnedStep(draft)
                 if self.error <= wanted or stalls == 3 or (effort := effort - step.cost) < 0:

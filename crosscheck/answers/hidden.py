@@ -1,6 +1,7 @@
 """Answers to `decoupling_zeros`: lists of the hidden modes of any of the three kinds."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -9,8 +10,8 @@ import numpy as np
 
 import exact
 import floating
-from crosscheck.answers.audit import AnswerCheck, Audit, judge_answer
-from crosscheck.answers.completing import Completion, roots_near
+from crosscheck.answers.audit import AnswerCheck, Audit, Proved, judge_answer
+from crosscheck.answers.completing import Completion, roots_near, values_of
 from crosscheck.answers.lists import (
     ValueFindings,
     assigned,
@@ -18,16 +19,20 @@ from crosscheck.answers.lists import (
     finite_values,
     prints_as,
 )
+from crosscheck.answers.moving import moving_error
 from crosscheck.answers.stated import Stated, read_fields
+from crosscheck.answers.targets import is_real, of_eigenvalues
+from crosscheck.bounds import NoWitnessError
 from crosscheck.data import enclose_data
 from crosscheck.forward import value_error
 from crosscheck.statespace.case import refute_modes
+from crosscheck.statespace.coordinates import ROOM
 from crosscheck.statespace.zero_kinds import DecouplingCase
 from crosscheck.verdicts import Case
 from eigentwin.entries import Array
-from eigentwin.errors import InputError
+from eigentwin.errors import AlgorithmError, InputError
 from eigentwin.problems import System
-from floating.statespace.zero_kinds import DecouplingZeros, kinds
+from floating.statespace.zero_kinds import DecouplingZeros, Modes, kinds
 from floating.witness import Equivalence
 
 _KINDS = ("input", "output", "input_output")
@@ -69,14 +74,33 @@ class DecouplingAudit(Audit[Any]):
         }
 
     def proposals(self, budget: float) -> Iterator[Case[Any, Any]]:
-        start = floating.decoupling_zeros(self.problem, uncertainty=budget)
-        if not self.differences(start):
-            yield DecouplingCase(self.problem, self.truth, self._refitted(start, budget), False)
+        with suppress(AlgorithmError, NoWitnessError):
+            start = floating.decoupling_zeros(self.problem, uncertainty=budget)
+            if not self.differences(start):
+                yield DecouplingCase(self.problem, self.truth, self._refitted(start, budget), False)
+        if self.agrees() and not self.truth.input_output.count:
+            yield self._moved()
+
+    def _moved(self) -> Proved:
+        """If no mode is hidden both ways, the Kalman form is unitary, so its modes can be moved."""
+        system, found, moves = self.problem, {x: getattr(self.truth, x) for x in _KINDS}, []
+        for kind, values in self.answer.fields.items():
+            spectrum = found[kind].spectrum
+            roots = roots_near(values, self.answer.printed, spectrum.values)
+            found[kind] = Modes(len(roots), values_of(roots))
+            moves.append(([(root, (1,)) for root in spectrum.enclosures], roots))
+
+        def error() -> Fraction:
+            target, real = of_eigenvalues(system), is_real(system)
+            return ROOM * sum(moving_error(target, *move, real) for move in moves)
+
+        return Proved(system, self.truth, Stated(found), error)
 
     def _parts(self, start: DecouplingZeros) -> list[Array]:
         """The values of A₁, A₂ and A₄. Those of A₂ are in every list."""
         stated, (first, both, fourth) = self.answer.fields, start.witness.diagonals
 
+        @np.errstate(all="ignore")
         def split(values: Array) -> tuple[Array, Array]:
             taken = assigned(np.sqrt(abs(both[:, None] - values)))[1]
             return values[taken], np.delete(values, taken)

@@ -10,7 +10,8 @@ import numpy as np
 
 from eigentwin.entries import MAX_DIMENSION, Array, read_entries
 from eigentwin.errors import InputError, excerpt
-from eigentwin.records import Record
+from eigentwin.problems import size
+from eigentwin.records import Record, _show
 from eigentwin.scalars import parse_scalar
 
 Reader = Callable[[str, Any], Any]
@@ -41,11 +42,28 @@ class Stated(Record):
     def fields(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in self.summary_fields}
 
+    def _summary(self) -> dict[str, Any]:
+        matrices = {x: (M.shape, M.tobytes()) for x, M in self.fields.items() if _is_matrix(M)}
+        return super()._summary() | matrices
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}=<{size(value.shape)} matrix>"
+            if _is_matrix(value)
+            else f"{name}={_show(value)}"
+            for name, value in self.fields.items()
+        )
+        return f"Stated({', '.join(shown)})"
+
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(f"the answer does not state {name}")
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("an answer cannot be changed")
+
+
+def _is_matrix(value: object) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim > 1
 
 
 def read_fields(answer: Any, readers: Mapping[str, Reader], bare: str) -> dict[str, Any]:
