@@ -22,11 +22,11 @@ from eigentwin.problems import System
 from eigentwin.structure import Structure, chain_lengths, minimal_indices, total_rank
 from exact.arithmetic.balls import Balls
 from exact.geometric import subspaces as exactly
+from exact.geometric.regions import most_on_boundary
 from exact.geometric.zeros import Stabilizability
 from exact.geometric.zeros import v_good as exact_v_good
 from floating.balancing import is_balanced
 from floating.geometric import subspaces as roughly
-from floating.geometric.boundary import boundary_point
 
 
 class SubspaceCase(GeometricCase[Any, Any]):
@@ -82,7 +82,8 @@ class SubspaceCase(GeometricCase[Any, Any]):
         if region is None or result.dimension >= self.truth.dimension:
             return False
         values = result.witness.diagonal
-        return any(z == boundary_point(region, z) for z in values[np.isfinite(values)].tolist())
+        pinned = sum(region.excess(z) == 0 for z in values[np.isfinite(values)].tolist())
+        return bool(pinned > most_on_boundary(self.truth.nulling.zeros, region))
 
     def forward_errors(self) -> dict[str, float | None]:
         shape = self.system.n, self.truth.dimension

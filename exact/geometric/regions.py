@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import count
+from typing import cast
 
 from eigentwin.geometric.regions import Region
 from exact.arithmetic.polynomials import Polynomial
@@ -14,6 +15,18 @@ def outside(spectrum: Spectrum, region: Region) -> list[Eigenvalue]:
     """The eigenvalues that are not in the open region."""
     by_factor = {factor: _Sides(factor, region) for factor in spectrum.factors}
     return [each for each in spectrum.eigenvalues if not by_factor[each.factor].holds(each)]
+
+
+def most_on_boundary(spectrum: Spectrum, region: Region) -> int:
+    """An upper bound on how many eigenvalues, with multiplicity, are exactly on the boundary."""
+
+    def may_be_on_it(root: Enclosure) -> bool:
+        if region.radius is None:
+            return root.real[0] <= region.anchor
+        return root.squared_distances(cast(complex, region.anchor))[0] <= region.radius**2
+
+    candidates = outside(spectrum, region)
+    return sum(sum(each.blocks) for each in candidates if may_be_on_it(each.enclosure()))
 
 
 class _Sides:

@@ -214,3 +214,12 @@ def test_empty_zero_and_extreme_systems(shape, fill):
     assert (
         crosscheck.decouple_disturbance(system, np.ones((n, 1)), stable=True).verdict == "confirmed"
     )
+
+
+def test_a_zero_that_the_data_has_on_the_boundary_explains_no_other():
+    """The zeros are A's eigenvalues. One is 0, and rounding can lose one at about −10⁻²⁵."""
+    for a, b in np.random.default_rng(10).integers(1, 9, (8, 2)).tolist():
+        A = [[-a, b, 0], [a, f"-{b}.{'0' * 24}1", 0], [0, 0, 0]]
+        check = crosscheck.v_good(System(A, [0, 0, 0], [0, 0, 0], 1))
+        on_the_axis = np.count_nonzero(check.floating.witness.diagonal.real == 0)
+        assert (check.verdict == "nearby") == (not check.agrees and on_the_axis == 2)
