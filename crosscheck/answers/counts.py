@@ -6,6 +6,7 @@ in the user's scaling at a few tolerances, and a reduction that has the count is
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from inspect import signature
@@ -85,3 +86,11 @@ def truth_of(operation: str, problem: Problem, options: Mapping[str, Any]) -> An
         if needed.default is needed.empty and needed.name not in options:
             raise InputError(f"{operation} needs {needed.name}; call crosscheck.{operation}")
     return twin(problem, **options)
+
+
+def restated(case: Any, numbers: Mapping[str, Any]) -> Case[Any, Any]:
+    """A system's case with other numbers. It must be new: a case keeps what it has proved."""
+    fresh: Case[Any, Any] = type(case)(
+        case.problem, case.truth, replace(case.answer, **numbers), False
+    )
+    return fresh

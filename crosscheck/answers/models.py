@@ -12,11 +12,11 @@ import numpy as np
 import exact
 from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
 from crosscheck.answers.counts import CountAudit
-from crosscheck.answers.matching import Model, equivalents
-from crosscheck.answers.reach import Resolvent, data, degree_exceeds, length, refute_response
+from crosscheck.answers.matching import Matching, Model
+from crosscheck.answers.reach import Resolvent, data, degree_exceeds, refute_response
 from crosscheck.answers.spans import BITS, Span, implied
 from crosscheck.answers.stated import Stated, read_fields, whole
-from crosscheck.bounds import NoWitnessError, norm_above, relative, require
+from crosscheck.bounds import NoWitnessError, norm_above, norm_below, relative, require
 from crosscheck.statespace.realization import RealizationCase
 from crosscheck.verdicts import Case
 from eigentwin.errors import AlgorithmError, InputError, excerpt
@@ -80,6 +80,13 @@ def _with_model(case: Any, stated: Stated, matrices: Model) -> Case[Any, Any]:
         def _balanced_model(self) -> Model:
             return matrices
 
+        def _relative_in_D(self, error: Fraction, data: Model) -> Fraction:
+            """Models with a singular E may trade a term like CA⁻¹B for a part of D."""
+            A, B, C, D = norm_above(data["A"]), *(norm_below(data[name]) for name in "BCD")
+            if self.answer.degree < self.answer.order and A * B * C:
+                return error / (D + B * C / A)
+            return Fraction(super()._relative_in_D(error, data))
+
     kind = _DescriptorRealization if case.system.has("E") else Realization
     parts = case.answer.order, stated.system, (), case.answer.scaling, case.answer.witness
     return Matched(case.system, case.truth, kind(*parts), False)
@@ -114,7 +121,7 @@ class ModelAudit(CountAudit):
         for case in self._reductions(budget):
             if case.answer.order == model.n:
                 with suppress(AlgorithmError, NoWitnessError):
-                    for matrices in self._matched(case.answer.system):
+                    for matrices in Matching(model, case.answer.system, system).equivalents():
                         yield _with_model(case, self.answer, matrices)
 
     def _entrywise_error(self) -> Fraction:
@@ -154,13 +161,6 @@ class ModelAudit(CountAudit):
             a[:order, :order], b[:order], c[:, :order], system.doubles("D"), dt=system.dt
         )
         return Realization(order, model, (), self.scaling, Decoupling(T, a, b, c, k))
-
-    def _matched(self, reduced: System) -> Iterator[Model]:
-        system: Any = self.problem
-        model = {x: data(self.answer.system, x) for x in "EABCD"}
-        target = {x: data(reduced, x).midpoints() for x in "EABC"}
-        sizes = {x: length(data(system, x).midpoints()) for x in "EABC"}
-        return equivalents(model, target, sizes, similar=not system.has("E"))
 
     def refutation(self, budget: Fraction) -> str | None:
         stated, system = self.answer.fields, self.problem

@@ -14,7 +14,7 @@ import numpy as np
 
 import exact
 from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
-from crosscheck.answers.counts import CountAudit
+from crosscheck.answers.counts import CountAudit, restated
 from crosscheck.answers.reach import Resolvent, data, dimension_exceeds
 from crosscheck.answers.spans import BITS, Span, count_or, read_basis, with_dimension
 from crosscheck.answers.stated import Reader, Stated, matrix, read_fields, whole
@@ -138,8 +138,7 @@ class NullingAudit(CountAudit):
         for case in super().proposals(budget) if self.operation in _CASES else ():
             if not self.differences(twin := case.answer):
                 numbers = {x: y for x, y in self.answer.fields.items() if x != "dimension"}
-                case.answer = replace(twin, **numbers)
-                yield case
+                yield (case := restated(case, numbers))
                 yield from self._completed(loop, case.answer.basis, twin.pencil_witness, budget)
 
     def _turning_error(self, loop: Feedback) -> Fraction:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -13,7 +12,7 @@ import exact
 import floating
 from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
 from crosscheck.answers.completing import roots_of
-from crosscheck.answers.counts import CountAudit
+from crosscheck.answers.counts import CountAudit, restated
 from crosscheck.answers.lists import compare_values, finite_values, is_self_conjugate
 from crosscheck.answers.moving import moving_error
 from crosscheck.answers.reach import Resolvent, data, dimension_exceeds
@@ -88,15 +87,14 @@ class SplitAudit(CountAudit):
         return [sum(min(x, step + 1) for x in indices) for step in range(self.system.n)]
 
     def proposals(self, budget: float) -> Iterator[Case[Any, Any]]:
-        if not self.system.has("E") and self._stated.get("dimension", 0) <= self.system.n:
+        if not self.system.has("E") and 0 <= self._stated.get("dimension", 0) <= self.system.n:
             yield from self._staircases(budget)
         if self.agrees():
             yield Proved(self.problem, self.truth, self.answer, self._turning_error)
         for case in super().proposals(budget):
             numbers = {x: self._stated[x] for x in ("basis", "modes") if x in self._stated}
             if not self.differences(case.answer):
-                case.answer = replace(case.answer, **numbers)
-                yield case
+                yield restated(case, numbers)
 
     def _turning_error(self) -> Fraction:
         """The data's own lost modes are moved onto the stated ones, and then it is turned."""
@@ -123,11 +121,10 @@ class SplitAudit(CountAudit):
             return
         if self._stated.get("dimension", self.truth.dimension) == self.truth.dimension:
             yield (self.true_span().frame.conj() if self.dual else self.true_span().frame), True
-        if "modes" in self._stated:
-            yield np.eye(self.system.n), False
-        else:
+        if "modes" not in self._stated:
             twin = getattr(floating, self.operation)
             yield twin(self.system, uncertainty=min(1.9 * budget, 0.99)).witness.T, True
+        yield np.eye(self.system.n), False
 
     def _staircases(self, budget: float) -> Iterator[Case[Any, Any]]:
         """Only an answer that is the data's, or more special, is worth forcing."""
@@ -151,6 +148,8 @@ class SplitAudit(CountAudit):
         if "modes" in stated:
             modes = form.lose(stated["modes"], kept * is_fixed)
         else:
+            if not is_fixed:
+                form.lose(form.weakest_modes(), 0)
             settled = not stated.get(self._stability, True)
             modes = form.lose_the_rest(discrete=bool(system.dt), settled=settled)
         witness = form.witness(modes, stated.get("indices"))
@@ -168,7 +167,7 @@ class SplitAudit(CountAudit):
         lost = max(lost, not stated.get(self._stability, True))
         if (
             len(stated.get("indices", ())) > pair.B.shape[1]
-            or stated.get("dimension", 0) + lost > n
+            or max(stated.get("dimension", 0), 0) + lost > n
         ):
             return "it does not fit the size of the system"
         if (most := stated.get("dimension", n - lost)) < self.truth.dimension and dimension_exceeds(

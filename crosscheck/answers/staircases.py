@@ -33,6 +33,22 @@ class Staircase:
         for matrix in (self.A, self.T):
             matrix[:, states] = matrix[:, states] @ rotation
 
+    def _pencil(self, mode: complex, states: slice) -> Array:
+        """[B, A − λI], each block relative to its own matrix."""
+        A = self.A[states, states]
+        shifted = A - (mode if mode.imag else mode.real) * np.eye(len(A))
+        blocks = zip((self.B[states], shifted), self._sizes, strict=True)
+        return np.hstack([block / (size or 1) for block, size in blocks])
+
+    def weakest_modes(self) -> Array:
+        """The eigenvalues that are nearest to being lost, as many as there is room for."""
+        is_real, chosen = not np.iscomplexobj(self.A), list[complex]()
+        values = [z for z in schur(self.A)[2].tolist() if z.imag >= 0 or not is_real]
+        for mode in sorted(values, key=lambda z: np.linalg.norm(self._pencil(z, slice(None)), -2)):
+            together = [mode, mode.conjugate()][: 1 + (is_real and mode.imag > 0)]
+            chosen += together * (self.kept + len(chosen) + len(together) <= len(self.A))
+        return np.array(chosen, complex)
+
     def lose(self, modes: Array, first: int) -> Array:
         """Deflate each mode from the bottom, by the left vector that comes nearest to it.
 
@@ -43,9 +59,7 @@ class Staircase:
             if is_real and mode.imag < 0:
                 continue
             rest = slice(first, end)
-            shifted = self.A[rest, rest] - (mode if mode.imag else mode.real) * np.eye(end - first)
-            blocks = zip((self.B[rest], shifted), self._sizes, strict=True)
-            left = svd(np.hstack([block / (size or 1) for block, size in blocks]))[0][:, -1:]
+            left = svd(self._pencil(mode, rest))[0][:, -1:]
             is_pair = is_real and mode.imag > 0
             left = np.hstack([left.real, left.imag]) if is_pair else left
             self._turn(rest, completed(left)[:, ::-1])
