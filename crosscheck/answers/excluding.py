@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from crosscheck.answers.completing import values_of
-from crosscheck.answers.lists import half_units, is_self_conjugate, modulus_above
+from crosscheck.answers.lists import half_units, is_self_conjugate, modulus_above, spread_of
 from crosscheck.answers.quotients import exclude_from_fractions
 from crosscheck.answers.stated import Stated
 from crosscheck.answers.targets import Target, is_real
@@ -75,7 +75,7 @@ class Listing:
         if reason or not isinstance(blocked := stated.get(self.blocks_field), tuple):
             return reason
         for root in (each for each in blocked if each.blocks != (1,)):
-            spread = 2 * Fraction(half_units(np.array([root.value]), answer.printed)[0])
+            spread = spread_of(half_units(np.array([root.value]), answer.printed)[0])
             wider = radii[0], radii[1] + spread * (norm_above(target.E) + radii[0])
             reason = reason or refute_blocks(target.E, target.A, wider, rank, [root])
         return reason
@@ -100,7 +100,7 @@ def _exclude_values(
     """
     for group, link in _groups(target, values) if rank else ():
         D = np.diag(values[group]) + link * np.eye(len(group), k=-1)
-        spread = 2 * Fraction(reach[group].max())
+        spread = spread_of(reach[group].max())
         size = max(map(modulus_above, values[group].tolist())) + Fraction(link) + spread
         radius = budget * (size * target.norms[0] + target.norms[1])
         radius += spread and spread * norm_above(target.E)

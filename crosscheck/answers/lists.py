@@ -62,6 +62,11 @@ def half_units(values: Array, printed: int | None) -> Array:
     return np.where(sizes, units + 2 * np.spacing(sizes), 0)
 
 
+def spread_of(half_unit: float) -> Fraction:
+    """Bound the distance to a corner of the square that a printed value stands for."""
+    return Fraction(half_unit) * Fraction(99, 70)
+
+
 def assigned(costs: Array) -> tuple[Array, Array]:
     """The rows and columns of a cheapest one-to-one matching."""
     from scipy.optimize import linear_sum_assignment  # slow to import

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from crosscheck.answers.lists import modulus_above
+from crosscheck.answers.lists import modulus_above, spread_of
 from crosscheck.bounds import NoWitnessError, enclose, norm_above, norm_below, require, sqrt_above
 from crosscheck.refutation import rank_exceeds
 from eigentwin.entries import Array
@@ -30,7 +30,7 @@ def exclude_from_fractions(
     ]
     for value, half_unit in zip(values.tolist(), reach.tolist(), strict=True):
         try:
-            top, bottom = (_at(terms, value, 2 * Fraction(half_unit), budget) for terms in parts)
+            top, bottom = (_at(terms, value, spread_of(half_unit), budget) for terms in parts)
             quotient, radius = _quotient(*top, *bottom)
         except NoWitnessError:
             continue

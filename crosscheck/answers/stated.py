@@ -17,6 +17,9 @@ from eigentwin.scalars import parse_scalar
 Reader = Callable[[str, Any], Any]
 """Validates what was given for the field of that name."""
 
+UNNAMED = ""
+"""The key of what was given for the operation itself, beside fields that were named."""
+
 _INNER_SIGN = re.compile(r"(?<=[\d.])[ \t]+([-+±])[ \t]*(?=[\d.]+(?:[eE][-+]?\d+)?[ij])")
 
 
@@ -72,6 +75,8 @@ def read_fields(answer: Any, readers: Mapping[str, Reader], bare: str) -> dict[s
         answer = {name: getattr(answer, name) for name in readers if hasattr(answer, name)}
     elif not isinstance(answer, Mapping):
         answer = {bare: answer}
+    elif bare not in answer:
+        answer = {bare if name == UNNAMED else name: value for name, value in answer.items()}
     if unknown := [name for name in answer if name not in readers]:
         raise InputError(f"the answer has {excerpt(unknown[0])}; it may have {', '.join(readers)}")
     if not answer:

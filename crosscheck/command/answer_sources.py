@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from crosscheck.answers import audits
-from crosscheck.answers.stated import flat
+from crosscheck.answers.stated import UNNAMED, flat
 from eigentwin.errors import FileError, InputError, excerpt
 from eigentwin.files import _READERS, _variables, printable
 from eigentwin.files.json_text import _KEYS, read_json
@@ -15,8 +15,6 @@ from eigentwin.problems import Problem
 
 _TYPED = re.compile(r"([A-Za-z][\w.-]*)\s*=(.*)", re.DOTALL)
 _EIGENVALUES = {"matrix": "jordan", "pencil": "kronecker", "polynomial_matrix": "smith"}
-_WHOLE = ""
-"""In place of a field's name, for what is given for the operation itself."""
 
 
 def read_answers(sources: Sequence[str], problem: Problem) -> dict[str, Any]:
@@ -37,13 +35,13 @@ def read_answers(sources: Sequence[str], problem: Problem) -> dict[str, Any]:
 
 
 def _joined(operation: str, fields: dict[str, Any]) -> Any:
-    if fields.keys() == {_WHOLE}:
-        return fields[_WHOLE]
-    whole = fields.pop(_WHOLE, {})
-    if operation.startswith("place") and not isinstance(whole, dict):
-        whole = {"K": whole}
-    if not isinstance(whole, dict) or whole.keys() & fields.keys():
-        raise InputError(f"{operation} is given both whole and by field; name every field")
+    if fields.keys() == {UNNAMED}:
+        return fields[UNNAMED]
+    whole = fields.pop(UNNAMED, {})
+    if not isinstance(whole, dict):
+        whole = {"K" if operation.startswith("place") else UNNAMED: whole}
+    if twice := whole.keys() & fields.keys():
+        raise InputError(f"{excerpt(twice.pop())} of {operation} is given twice")
     return whole | fields
 
 
