@@ -12,9 +12,9 @@ import numpy as np
 import floating
 from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
 from crosscheck.answers.counts import CountAudit, truth_of
-from crosscheck.answers.nulling import Feedback, read_gain
+from crosscheck.answers.nulling import Feedback
 from crosscheck.answers.reach import Resolvent, data, degree_exceeds
-from crosscheck.answers.spans import BITS, Span, implied
+from crosscheck.answers.spans import BITS, Span, implied, read_gain
 from crosscheck.answers.stated import Reader, Stated, flag, read_fields
 from crosscheck.bounds import enclose, identity, norm_above, relative
 from crosscheck.verdicts import Case, Verdict

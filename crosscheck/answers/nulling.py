@@ -16,8 +16,8 @@ import exact
 from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
 from crosscheck.answers.counts import CountAudit, restated
 from crosscheck.answers.reach import Resolvent, data, dimension_exceeds
-from crosscheck.answers.spans import BITS, Span, count_or, read_basis, with_dimension
-from crosscheck.answers.stated import Reader, Stated, matrix, read_fields, whole
+from crosscheck.answers.spans import BITS, Span, count_or, read_basis, read_gain, with_dimension
+from crosscheck.answers.stated import Reader, Stated, read_fields, whole
 from crosscheck.bounds import (
     NoWitnessError,
     enclose,
@@ -34,8 +34,8 @@ from crosscheck.refutation import rank_exceeds
 from crosscheck.statespace.coordinates import ROOM
 from crosscheck.verdicts import Case
 from eigentwin.entries import Array
-from eigentwin.errors import AlgorithmError, InputError, UnsupportedError
-from eigentwin.problems import System, size
+from eigentwin.errors import AlgorithmError, UnsupportedError
+from eigentwin.problems import System
 from exact.arithmetic.balls import Balls
 from exact.geometric.regions import outside
 from exact.spectrum import Spectrum
@@ -52,13 +52,6 @@ _CASES: dict[str, Any] = {
     "v_good": subspaces.VGoodCase,
     "s_star": subspaces.SStarCase,
 }
-
-
-def read_gain(name: str, given: Any, shape: tuple[int, int]) -> Array:
-    gain = matrix(name, given)
-    if gain.shape != shape and not (gain.size == shape[0] * shape[1] and min(shape) <= 1):
-        raise InputError(f"{name} is {size(gain.shape)}, but it must be {size(shape)}")
-    return gain.reshape(shape)
 
 
 class Feedback:

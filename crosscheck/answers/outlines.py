@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+import exact
 from crosscheck.answers import check_answer
 from crosscheck.answers.audit import AnswerCheck, judge_answer
 from crosscheck.answers.counts import CountAudit, truth_of
@@ -119,7 +120,16 @@ def audit_directions(values: str, operation: str, system: System, *arguments: An
     return replace(check, explanation=f"{check.explanation} Directions are not judged.")
 
 
-AUDITS = {operation: partial(audit_outline, operation) for operation in _OUTLINES} | {
+def audit_feedbacks(system: System, answer: Any, *arguments: Any) -> Any:
+    """The indices are those of controllability."""
+    exact.feedbacks(system)  # refuses a pair that has none
+    fields = read_fields(answer, {"indices": indices}, "indices")
+    check = check_answer("controllability", system, fields, *arguments)
+    return replace(check, explanation=f"{check.explanation} Only the indices are judged.")
+
+
+AUDITS: dict[str, Any] = {"feedbacks": audit_feedbacks}
+AUDITS |= {operation: partial(audit_outline, operation) for operation in _OUTLINES} | {
     f"{noun}_directions": partial(audit_directions, f"{noun}s", f"{noun}_directions")
     for noun in ("pole", "zero")
 }

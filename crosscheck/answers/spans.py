@@ -13,7 +13,7 @@ from crosscheck.geometric.case import beyond
 from eigentwin.budget import EPSILON
 from eigentwin.entries import Array
 from eigentwin.errors import InputError
-from eigentwin.problems import counted
+from eigentwin.problems import counted, size
 from exact.arithmetic.balls import Balls
 
 BITS = 640
@@ -30,6 +30,13 @@ def read_basis(name: str, given: Any, height: int) -> Array:
     if exact.rank(basis, reading="binary").rank < basis.shape[1]:
         raise InputError(f"the columns of {name} are dependent, so they are not a basis")
     return basis
+
+
+def read_gain(name: str, given: Any, shape: tuple[int, int]) -> Array:
+    gain = matrix(name, given)
+    if gain.shape != shape and not (gain.size == shape[0] * shape[1] and min(shape) <= 1):
+        raise InputError(f"{name} is {size(gain.shape)}, but it must be {size(shape)}")
+    return gain.reshape(shape)
 
 
 def count_or(name: str, answer: Any, count: str) -> str:
@@ -65,7 +72,7 @@ class Span:
         require(np.isfinite(guess := columns.midpoints()).all(), "the basis is not finite")
         powers = np.frexp(abs(guess).max(axis=0, initial=0))[1]
         columns = columns.scaled([0] * height, (-powers).tolist())
-        size, weights = norm_above(columns), Balls(enclose(np.eye(width)).raw, BITS)
+        norm, weights = norm_above(columns), Balls(enclose(np.eye(width)).raw, BITS)
         for _ in range(_STEPS if width else 0):
             _, values, Vh = np.linalg.svd(columns.midpoints(), full_matrices=False)
             if abs(values - 1).max() < 4 * EPSILON * width:
@@ -74,7 +81,7 @@ class Span:
             columns, weights = columns @ step, weights @ step
         bounds = NearUnitary(columns)
         self.columns, self.least, self.greatest = columns, bounds.least, bounds.greatest
-        self.blur = Fraction(rounding) * size * norm_above(weights) / self.least
+        self.blur = Fraction(rounding) * norm * norm_above(weights) / self.least
 
     @classmethod
     def stated(cls, basis: Array, rounding: float, *, is_real: bool) -> Self:

@@ -63,6 +63,7 @@ def rounded_answers(problem: Problem) -> Iterator[Answer]:
         gain = "injection" if operation == "s_star" else "friend"
         fields = {x: _doubles(getattr(truth, x)) for x in ("basis", gain)}
         yield Answer(problem, operation, fields)
+        yield Answer(problem, operation, {"basis": fields["basis"]})
 
 
 def _doubles(matrix: Any) -> Array:
@@ -123,6 +124,9 @@ def structure_bounds_are_consistent(case: Case[Any]) -> Measurement:
         checks += _wrong_counts(each)
         for change in _changes(each, 10 ** random.uniform(-16, -8), random):
             checks += each.judged(**change)
+        for gain in each.fields.keys() & {"friend", "injection"}:
+            share = 10 ** random.uniform(-16, -8)
+            checks += each.judged(**{gain: _moved(each.fields[gain], share, random)})
     errors = [(check, check.backward_error) for check in checks]
     clashes = [
         refutation_at(x, Fraction(error)) for x, error in errors if error is not None and error < 1

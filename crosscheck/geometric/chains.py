@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import (
     NoWitnessError,
     double_above,
@@ -178,9 +179,17 @@ class ZeroChainsCase(ChainsCase):
 
 
 def bottom_up_chains(
-    system: System, poles: Any, *, uncertainty: float | None = None, balance: bool = True
-) -> ChainsCheck:
+    system: System,
+    poles: Any,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
     """Prove that the floating friend is one of R*, and compare the closed loop with the request."""
+    if is_audit(answer, printed):
+        return check_answer("bottom_up_chains", system, answer, printed, uncertainty, poles=poles)
     results = both_twins(
         partial(exactly.bottom_up_chains, system, poles),
         partial(roughly.bottom_up_chains, system, poles, uncertainty=uncertainty, balance=balance),
@@ -195,10 +204,16 @@ def top_down_chains(
     value: Any,
     *,
     through: Any = None,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
-) -> ChainsCheck:
+) -> Check[Any, Any]:
     """Prove that the floating chains span an output-nulling subspace, and compare their lengths."""
+    if is_audit(answer, printed):
+        return check_answer(
+            "top_down_chains", system, answer, printed, uncertainty, value=value, through=through
+        )
     options: dict[str, Any] = {"uncertainty": uncertainty, "balance": balance}
     results = both_twins(
         partial(exactly.top_down_chains, system, value, through=through),
@@ -218,11 +233,17 @@ def zero_chains(
     *,
     stable: bool = False,
     region: Region | None = None,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
-) -> ChainsCheck:
+) -> Check[Any, Any]:
     """Prove how the floating zeros, their blocks and the friend relate to the exact ones."""
     options: dict[str, Any] = {"stable": stable, "region": region}
+    if is_audit(answer, printed):
+        return check_answer(
+            "zero_chains", system, answer, printed, uncertainty, poles=poles, **options
+        )
     results = both_twins(
         partial(exactly.zero_chains, system, poles, **options),
         partial(

@@ -4,6 +4,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import NoWitnessError, norm_below, require
 from crosscheck.geometric.case import judge_design
 from crosscheck.geometric.isolation import Witness, exactly
@@ -89,18 +90,30 @@ def decouple_disturbance(
     *,
     stable: bool = False,
     region: Region | None = None,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
-) -> Check[exact_twin.Decoupling, floating_twin.Decoupling]:
+) -> Check[Any, Any]:
     """Prove that the floating feedback decouples a problem within the budget, or that none does.
 
     If stability is asked for, it is proved of the true closed loop.
     """
     options: dict[str, Any] = {"stable": stable, "region": region}
-    answer = floating_twin.decouple_disturbance(
+    if is_audit(answer, printed):
+        return check_answer(
+            "decouple_disturbance",
+            system,
+            answer,
+            printed,
+            uncertainty,
+            disturbance=disturbance,
+            **options,
+        )
+    found = floating_twin.decouple_disturbance(
         system, disturbance, **options, uncertainty=uncertainty, balance=balance
     )
     truth = exact_twin.decouple_disturbance(system, disturbance, **options)
-    case = DecouplingCase(system, truth, answer, is_balanced(balance, uncertainty))
+    case = DecouplingCase(system, truth, found, is_balanced(balance, uncertainty))
     case.disturbance = read_columns(system, "disturbance", disturbance)
     return judge_design(case, uncertainty)

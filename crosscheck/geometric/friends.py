@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import (
     NearUnitary,
     NoWitnessError,
@@ -171,11 +172,17 @@ def friends(
     *,
     inner: Any = None,
     outer: Any = None,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
-) -> Check[exactly.Friends, roughly.Friends]:
+) -> Check[Any, Any]:
     """Prove the floating friend, free inputs and spectra for a system within the budget."""
     requests = {"inner": inner, "outer": outer}
+    if is_audit(answer, printed):
+        return check_answer(
+            "friends", system, answer, printed, uncertainty, subspace=subspace, **requests
+        )
     results = both_twins(
         partial(exactly.friends, system, subspace, **requests),
         partial(

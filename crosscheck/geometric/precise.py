@@ -3,6 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import NearUnitary, distance, double_above, identity, relative, require
 from crosscheck.forward import exact_gap
 from crosscheck.geometric import subspaces
@@ -68,14 +69,18 @@ class PreciseCase(Case[OutputNulling, precise.PreciseSubspace]):
 def v_star(
     system: System,
     *,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
     digits: int | None = None,
-) -> Check[OutputNulling, Any]:
+) -> Check[Any, Any]:
     """Prove that the floating basis and friend are those of V* for a system within the budget.
 
     With `digits`, the high-precision twin is judged instead, in the user's own scaling.
     """
+    if is_audit(answer, printed, digits):
+        return check_answer("v_star", system, answer, printed, uncertainty)
     if digits is None:
         return subspaces.v_star(system, uncertainty=uncertainty, balance=balance)
     if uncertainty is not None:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import enclose, relative, require
 from crosscheck.data import require_real_witness
 from crosscheck.forward import enclosed_gap
@@ -23,7 +24,6 @@ from eigentwin.structure import Structure, chain_lengths, minimal_indices, total
 from exact.arithmetic.balls import Balls
 from exact.geometric import subspaces as exactly
 from exact.geometric.regions import most_on_boundary
-from exact.geometric.zeros import Stabilizability
 from exact.geometric.zeros import v_good as exact_v_good
 from floating.balancing import is_balanced
 from floating.geometric import subspaces as roughly
@@ -140,33 +140,51 @@ def v_star(
 
 
 def r_star(
-    system: System, *, uncertainty: float | None = None, balance: bool = True
-) -> Check[exactly.Reachability, roughly.OutputNulling]:
+    system: System,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
     """Prove that the floating basis and friend are those of R* for a system within the budget."""
-    answer = roughly.r_star(system, uncertainty=uncertainty, balance=balance)
+    if is_audit(answer, printed):
+        return check_answer("r_star", system, answer, printed, uncertainty)
+    found = roughly.r_star(system, uncertainty=uncertainty, balance=balance)
     balanced = is_balanced(balance, uncertainty)
-    return judge_design(RStarCase(system, exactly.r_star(system), answer, balanced), uncertainty)
+    return judge_design(RStarCase(system, exactly.r_star(system), found, balanced), uncertainty)
 
 
 def v_good(
     system: System,
     region: Region | None = None,
     *,
+    answer: Any = None,
+    printed: int | None = None,
     uncertainty: float | None = None,
     balance: bool = True,
-) -> Check[Stabilizability, roughly.OutputNulling]:
+) -> Check[Any, Any]:
     """Prove the same of V*_g, and that the friend keeps the motion on it inside the region."""
-    answer = roughly.v_good(system, region, uncertainty=uncertainty, balance=balance)
+    if is_audit(answer, printed):
+        return check_answer("v_good", system, answer, printed, uncertainty, region=region)
+    found = roughly.v_good(system, region, uncertainty=uncertainty, balance=balance)
     balanced = is_balanced(balance, uncertainty)
     return judge_design(
-        VGoodCase(system, exact_v_good(system, region), answer, balanced), uncertainty
+        VGoodCase(system, exact_v_good(system, region), found, balanced), uncertainty
     )
 
 
 def s_star(
-    system: System, *, uncertainty: float | None = None, balance: bool = True
-) -> Check[exactly.InputContaining, roughly.InputContaining]:
+    system: System,
+    *,
+    answer: Any = None,
+    printed: int | None = None,
+    uncertainty: float | None = None,
+    balance: bool = True,
+) -> Check[Any, Any]:
     """Prove that the floating basis and injection are S*'s for a system within the budget."""
-    answer = roughly.s_star(system, uncertainty=uncertainty, balance=balance)
+    if is_audit(answer, printed):
+        return check_answer("s_star", system, answer, printed, uncertainty)
+    found = roughly.s_star(system, uncertainty=uncertainty, balance=balance)
     balanced = is_balanced(balance, uncertainty)
-    return judge_design(SStarCase(system, exactly.s_star(system), answer, balanced), uncertainty)
+    return judge_design(SStarCase(system, exactly.s_star(system), found, balanced), uncertainty)

@@ -2,27 +2,35 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, cast
 
+from crosscheck.answers import is_audit
+from crosscheck.answers.lists import as_double
+from crosscheck.answers.spans import read_gain
+from crosscheck.answers.stated import Reader, Stated, flat, read_fields
 from crosscheck.bounds import double_above, sqrt_above, sqrt_below
-from crosscheck.verdicts import Verdict
+from crosscheck.verdicts import Judged, Verdict
 from eigentwin.entries import read_entries
+from eigentwin.errors import InputError, excerpt
 from eigentwin.feedbacks import GainBounds, Perturbation, read_perturbation
 from eigentwin.problems import System
-from eigentwin.records import Record, record
+from eigentwin.records import record
 from exact.arithmetic.fields import ExactMatrix, over_one_field
 from exact.arithmetic.roots import Interval
 from exact.placement import bounds as exactly
 from exact.spectrum import Spectrum
 from floating.placement import bounds as roughly
 
+_BOUNDS = "gain_bound", "pole_bound", "norm_bound"
 _DIGITS = 270
 """More than any twin has."""
 
 
 @record
-class BoundsCheck(Record):
+class BoundsCheck(Judged):
     """`actual` has a proved upper bound on the quantity that each of `bounds` is for."""
 
     verdict: Verdict
@@ -40,15 +48,38 @@ def gain_bounds(
     *,
     perturbed: System | None = None,
     perturbed_poles: Any = None,
+    answer: Any = None,
+    printed: int | None = None,
     digits: int | None = None,
 ) -> BoundsCheck:
-    """Prove or refute the three bounds of the floating twin, or of the twin at `digits`."""
+    """Prove or refute the three bounds of the floating twin, or of the twin at `digits`.
+
+    An `answer` states any of them, and the perturbed gain `K` if that is not the twin's.
+    """
+    is_stated = is_audit(answer, printed, digits)
     options = {"perturbed": perturbed, "perturbed_poles": perturbed_poles}
     if digits is None:
-        answer = roughly.gain_bounds(system, poles, K, **options)
+        found = roughly.gain_bounds(system, poles, K, **options)
     else:
-        answer = exactly.gain_bounds(system, poles, K, digits=digits, **options)
-    return judge_bounds(system, read_perturbation(system, poles, K, **options), answer)
+        found = exactly.gain_bounds(system, poles, K, digits=digits, **options)
+    found = _stated(found, answer, printed) if is_stated else found
+    return judge_bounds(system, read_perturbation(system, poles, K, **options), found)
+
+
+def _stated(twin: GainBounds, answer: Any, printed: int | None) -> GainBounds:
+    """A bound that is left out claims nothing, and a printed one the most that prints so."""
+    readers: dict[str, Reader] = dict.fromkeys(_BOUNDS, _bound)
+    readers["K"] = partial(read_gain, shape=twin.K.shape)
+    stated = Stated(read_fields(answer, readers, "gain_bound"), printed)
+    bounds = {name: stated.fields.get(name, math.inf) * (1 + stated.rounding) for name in _BOUNDS}
+    return replace(twin, K=stated.fields.get("K", twin.K), **bounds)
+
+
+def _bound(name: str, given: Any) -> float:
+    entries = [as_double(entry) for entry in flat(name, given)]
+    if len(entries) != 1 or entries[0].imag or not entries[0].real >= 0:
+        raise InputError(f"{name} must be a number that is not negative, not {excerpt(given)}")
+    return entries[0].real
 
 
 def judge_bounds(system: System, given: Perturbation, answer: GainBounds) -> BoundsCheck:

@@ -2,9 +2,11 @@
 
 from fractions import Fraction
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
+from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import double_above, norm_above, relative, require
 from crosscheck.refutation import rank_exceeds
 from crosscheck.statespace.case import SystemCase
@@ -91,10 +93,12 @@ class FeedbacksCase(SystemCase[exactly.Feedbacks, roughly.Feedbacks]):
         return {name: error(name) if self.agrees() else None for name in "WYR"}
 
 
-def feedbacks(system: System) -> Check[exactly.Feedbacks, roughly.Feedbacks]:
+def feedbacks(system: System, *, answer: Any = None, printed: int | None = None) -> Check[Any, Any]:
     """Prove that the floating W, Y and R are exactly those of a pair near the data.
 
     That distance is about ε times the condition of W, so long chains can end `undecided`.
     """
-    truth, answer = exactly.feedbacks(system), roughly.feedbacks(system)
-    return judge(FeedbacksCase(system, truth, answer, balanced=True), None)
+    if is_audit(answer, printed):
+        return check_answer("feedbacks", system, answer, printed)
+    truth, found = exactly.feedbacks(system), roughly.feedbacks(system)
+    return judge(FeedbacksCase(system, truth, found, balanced=True), None)
