@@ -38,6 +38,7 @@ from .refutations import refute
 
 FORMAT = {"certificate": "eigentwin", "format": 1}
 MOST_BYTES = 2**26
+_MOST_ITEMS = 2**22
 
 
 class Finding(NamedTuple):
@@ -54,7 +55,9 @@ def verify(text: str | bytes) -> dict[str, Finding]:
     name = "the file"
     try:
         expect(len(text) <= MOST_BYTES, "it is too large")
-        whole = json.loads(text, object_pairs_hook=_without_repeats)
+        text = text if isinstance(text, str) else text.decode("utf-8-sig")
+        expect(sum(map(text.count, ",[{")) <= _MOST_ITEMS, "it has too many entries")
+        whole = json.loads(text, object_pairs_hook=_without_repeats, parse_float=int)
         expect(whole["certificate"] == FORMAT["certificate"], "it is not from eigentwin")
         expect(read_count(whole["format"]) == FORMAT["format"], "its format is not version 1")
         problem, checks, others = whole["problem"], whole["checks"], whole["not_certified"]
@@ -63,7 +66,8 @@ def verify(text: str | bytes) -> dict[str, Finding]:
         expect(all(re.fullmatch("[a-z_]{1,40}", x) for x in names), "a check's name is not valid")
         found, share = {}, len(json.dumps(problem))
         for name, check in checks.items():
-            exactly.allowance.set(min(5 * 10**8 + 20000 * (share + len(json.dumps(check))), 10**10))
+            size = share + len(json.dumps(check))
+            exactly.allowance.set(min(5 * 10**8 + 10**4 * size, 10**10))
             found[name] = (_judge if name in OPERATIONS else _judge_gain)(name, problem, check)
             derived = found[name].verdict
             fault = f"the evidence gives {derived or 'no verdict'}, not the verdict that is stated"
@@ -71,7 +75,7 @@ def verify(text: str | bytes) -> dict[str, Finding]:
             found[name] = found[name]._replace(verdict=check["verdict"])
     except (MalformedError, RejectedError) as error:
         raise type(error)(f"{name}: {error}") from None
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, ArithmeticError):
         raise MalformedError(f"{name}: it is not JSON of the documented form") from None
     return found | {x: Finding(None, "not certified", [], []) for x in others}
 

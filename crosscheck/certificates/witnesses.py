@@ -11,9 +11,7 @@ import numpy as np
 import scipy.linalg
 
 from crosscheck.answers.lists import partners
-from crosscheck.answers.matching import _solved
-from crosscheck.answers.reach import length
-from crosscheck.answers.spans import BITS
+from crosscheck.answers.matching import Matching
 from crosscheck.bounds import enclose
 from crosscheck.certificates.evidence import independent
 from crosscheck.certificates.spelling import (
@@ -28,12 +26,11 @@ from crosscheck.certificates.spelling import (
 )
 from crosscheck.certificates.subjects import Subject
 from eigentwin.entries import Array, Rationals
+from eigentwin.problems import System
 from eigentwin.structure import total_rank, total_width
 from exact.arithmetic.balls import Balls
 from exact.arithmetic.fields import ExactMatrix, complement, from_rationals
 from floating.witness import Decoupling, Equivalence, Similarity
-
-_STEPS = 3
 
 
 def witness_of(subject: Subject, result: Any) -> Json:
@@ -42,7 +39,7 @@ def witness_of(subject: Subject, result: Any) -> Json:
     if subject.name == "rank":
         return _of_rank(subject)
     if subject.name == "minimal_realization":
-        return _of_realization(subject, form)
+        return _of_realization(subject, result)
     if isinstance(form, Similarity):
         return _of_similarity(subject, form) | _own_values(subject, form.diagonal)
     if isinstance(form, Equivalence):
@@ -78,16 +75,17 @@ def _of_rank(subject: Subject) -> Json:
     return {name: spell(each) for name, each in matrices} | layout
 
 
-def _of_realization(subject: Subject, form: Decoupling | None) -> Json:
+def _of_realization(subject: Subject, result: Any) -> Json:
     """The model takes the place of the form's leading block, or with all states is the form."""
     M, n, order = subject.M, subject.n, subject.answer["order"]
+    form = getattr(result, "witness", None)
     S, T, controllable, W = M, np.eye(n), n, M.identity(order)
     if form is not None:
         S = placed(placed(M, exactly(np.hstack([form.A, form.B]), M)), exactly(form.C, M), n)
         T, controllable = form.T, form.controllable
     if "system" in subject.answer:
         A, B, C, D = subject.model()
-        if form is not None and not np.array_equal(doubles(A), form.A[:order, :order]):
+        if order and form is not None and result is not subject.check.floating:
             W = _matching(subject, form)
         A, C = (W.T.solve(each.T).T for each in (W @ A, C))
         S = placed(placed(placed(placed(S, A), W @ B, 0, n), C, n), D, n, n)
@@ -95,20 +93,28 @@ def _of_realization(subject: Subject, form: Decoupling | None) -> Json:
     return {"T": spell(T), "A": spell(S)} | layout
 
 
+class _Followed(Matching):
+    """Keeps the checker's changes of coordinates."""
+
+    steps: tuple[Balls, ...] = ()
+
+    def _transform(self, P: Balls, S: Balls) -> None:
+        self.steps += (P,)
+        super()._transform(P, S)
+
+
 def _matching(subject: Subject, form: Decoupling) -> ExactMatrix:
     """The coordinates that bring a stated model nearest to the form's leading block."""
-    (A, B, C, _), kept = subject.model(), slice(subject.answer["order"])
-    W = unit = A.identity(A.shape[0])
-    target = {"E": doubles(unit), "A": form.A[kept, kept], "B": form.B[kept], "C": form.C[:, kept]}
-    sizes = {name: length(getattr(form, name)) for name in "ABC"}
-    for step in range(_STEPS):
-        model = unit, W.T.solve((W @ A).T).T, W @ B, W.T.solve(C.T).T
-        balls = {x: Balls.of_exact(each, BITS) for x, each in zip("EABC", model, strict=True)}
-        change = _solved(balls, target, sizes, True, refine=step > 0)[0]
-        offset = np.eye(A.shape[0]) * (step > 0)
-        W = (exactly((change - enclose(offset)).midpoints(), A) + exactly(offset, A)) @ W
-        if len(independent(W)) < A.shape[0]:
-            raise LeftOutError("the model has no coordinates near the witness's")
+    model, M = subject.answer["system"], subject.M
+    kept, W = slice(model.n), M.identity(model.n)
+    target = System(form.A[kept, kept], form.B[kept], form.C[:, kept], reading="binary")
+    matching = _Followed(model, target, subject.problem)
+    list(matching.equivalents())
+    for step in matching.steps:
+        leading = step.midpoints()
+        W = (exactly(leading, M) + exactly((step - enclose(leading)).midpoints(), M)) @ W
+    if len(independent(W)) < model.n:
+        raise LeftOutError("the model has no coordinates near the witness's")
     return W
 
 

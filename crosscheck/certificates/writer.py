@@ -85,6 +85,8 @@ class _Entry:
 
     def _salvage(self, verdict: Verdict, built: Json) -> None:
         for key, piece in [*built.items(), ("verdict", verdict.value)]:
+            if key == "verdict" and "exact" not in self.parts:
+                return
             try:
                 self.require(self.parts | {key: piece})
                 self.parts[key] = piece

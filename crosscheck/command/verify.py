@@ -11,6 +11,7 @@ from crosscheck.certificates import verifier
 from crosscheck.certificates.rational import MalformedError, RejectedError
 from eigentwin.errors import FileError
 from eigentwin.files import printable
+from eigentwin.problems import counted
 
 
 def verify(
@@ -44,7 +45,7 @@ def _read(file: Path) -> bytes:
 
 def _report(file: str, findings: Mapping[str, verifier.Finding]) -> Iterator[str]:
     count = sum(each.verdict is not None for each in findings.values())
-    yield f"{file} holds, and proves a verdict for {count} of its {len(findings)} checks.\n"
+    yield f"{file} holds, and proves a verdict for {count} of {counted(len(findings), 'check')}.\n"
     others = [name for name, each in findings.items() if not each.proved + each.unproved]
     for name, each in findings.items():
         if name not in others:
