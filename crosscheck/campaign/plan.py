@@ -10,6 +10,27 @@ from typing import Literal, NamedTuple
 SHARD_SIZE = 200
 SHRINKING = -1
 """The shard number under which the outcome of shrinking is stored."""
+LOST = ("hung", "crashed")
+FAILURES = ("refuted", "missed", "raised", "malformed", *LOST)
+"""The ways in which a user's function fails. They are shrunk into the shards −1, −2 and so on."""
+MALFORMED = "malformed answer: "
+"""What the detail begins with, when it was the reading of a function's answer that raised."""
+JUDGING_SECONDS = 60
+"""The least time that the checker gets for a function's answer, however short the timeout."""
+_BY = " by "
+
+
+class Target(NamedTuple):
+    """A user's function for an operation. Its module is looked for first in `folder`."""
+
+    module: str
+    function: str
+    operation: str
+    folder: str
+
+    @property
+    def claim(self) -> str:
+        return f"{self.operation}{_BY}{self.module}:{self.function}"
 
 
 class Run(NamedTuple):
@@ -28,6 +49,17 @@ class Run(NamedTuple):
 
     def quota(self, shard: int) -> int:
         return min(SHARD_SIZE, self.examples - shard * SHARD_SIZE)
+
+    @property
+    def has_target(self) -> bool:
+        """Whether it tests a user's function, and not a claim of the catalogue."""
+        return _BY in self.claim
+
+    def kind_of(self, trial: "Trial") -> str:
+        """The outcome, which for a user's function is told apart into the `FAILURES`."""
+        if self.has_target and trial.outcome == "refuted":
+            return trial.verdicts
+        return "malformed" if trial.detail.startswith(MALFORMED) else trial.outcome
 
 
 class Trial(NamedTuple):
@@ -62,6 +94,12 @@ class Job(NamedTuple):
     timeout: float
     known: tuple[Trial, ...] = ()
     shrink: str | None = None
+    target: Target | None = None
+
+
+def build_with(fingerprint: str, timeout: float) -> str:
+    """The build of a run against a user's function, in which the timeout decides findings too."""
+    return f"{build()} {fingerprint} {timeout:g}"
 
 
 @cache

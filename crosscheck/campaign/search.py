@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
@@ -13,7 +14,7 @@ from hypothesis.errors import FlakyStrategyDefinition, Unsatisfiable
 from hypothesis.strategies import builds
 
 from crosscheck.campaign.plan import Job, Trial
-from crosscheck.claims.catalogue import Measurement, catalogue
+from crosscheck.claims.catalogue import Claim, Family, Measurement
 from crosscheck.strategies import Case
 
 _LEAST_ROUND = 20
@@ -24,7 +25,7 @@ _LONGEST_HUNT = 400
 _MOST_SHRINKS = 600
 """Counted in cases, because a limit in seconds would make the result depend on the machine."""
 
-Report = Callable[[Literal["start", "end"], Trial | None], None]
+Report = Callable[[Literal["start", "judge", "end"], Trial | None], None]
 
 
 class _Enough(BaseException):
@@ -39,12 +40,11 @@ class _FailingError(Exception):
     pass
 
 
-class Search:
+class Search(ABC):
     """Draws the same cases every time, provided that each is given the same ratio."""
 
-    def __init__(self, job: Job, report: Report) -> None:
-        self._job, self._report = job, report
-        self._claim = catalogue(job.catalogue)[job.run.claim]
+    def __init__(self, job: Job, report: Report, cases: Family, seed_name: str) -> None:
+        self._job, self._report, self._cases, self._seed_name = job, report, cases, seed_name
         self._known: dict[str, Trial | None] = {trial.digest: trial for trial in job.known}
         self._trials: dict[str, Trial] = {}
         self._failures: list[Trial] = []
@@ -52,8 +52,6 @@ class Search:
 
     def run(self) -> list[Trial]:
         """The shard's distinct cases in order, or the one smallest failure."""
-        if self._job.shard == 0 and self._claim.counterexample:
-            self._count(self._trial(self._claim.counterexample, "catalogue"))
         barren = 0
         with suppress(_Enough, _FailingError):
             for number in count():
@@ -75,7 +73,7 @@ class Search:
             if (false_starts := false_starts + 1) > _MOST_FALSE_STARTS and not self._failures:
                 raise _Stalled
 
-        @seed(int(_digest(f"{run.claim} {run.seed} {shard} {number}"), 16))
+        @seed(int(_digest(f"{self._seed_name} {run.seed} {shard} {number}"), 16))
         @settings(
             parent=settings.get_profile("default"),
             max_examples=max(run.quota(shard) - len(self._trials), _LEAST_ROUND),
@@ -86,7 +84,7 @@ class Search:
             suppress_health_check=list(HealthCheck),
             verbosity=Verbosity.quiet,
         )
-        @given(builds(start_drawing), self._claim.cases(max_size=run.max_size))
+        @given(builds(start_drawing), self._cases(max_size=run.max_size))
         def examine(_: None, case: Case[Any]) -> None:
             nonlocal false_starts
             false_starts = 0
@@ -108,10 +106,11 @@ class Search:
         if trial is None:
             return False
         if self._failures:
-            fails = trial.outcome == self._failures[0].outcome
+            fails = self._job.run.kind_of(trial) == self._job.run.kind_of(self._failures[0])
         else:
             self._count(trial)
-            target(min(trial.ratio or 0.0, 1e300))
+            if (score := self._score(trial)) is not None:
+                target(score)
             fails = trial.digest == self._job.shrink
         self._failures += [trial] * fails
         return fails
@@ -123,23 +122,52 @@ class Search:
     def _is_complete(self) -> bool:
         if len(self._trials) < self._job.run.quota(self._job.shard):
             return False
-        is_hunting = self._claim.expected == "refuted" and self._job.shard == 0
+        is_hunting = self._job.run.expected == "refuted" and self._job.shard == 0
         is_caught = any(trial.outcome == "refuted" for trial in self._trials.values())
         return not is_hunting or is_caught or len(self._trials) >= _LONGEST_HUNT
 
     def _trial(self, case: Case[Any], origin: Literal["drawn", "catalogue"]) -> Trial | None:
         digest = _digest(code := repr(case))
+        size, problem = case.problem.largest_dimension, self._saved(case)
+        lost = Trial(digest, size, origin, "crashed", code=code, problem=problem)
         if self._failures and digest not in self._shrinks:
-            if len(self._shrinks) == _MOST_SHRINKS:
+            if len(self._shrinks) == _MOST_SHRINKS or not self._is_worth_trying(lost):
                 return None
             self._shrinks.add(digest)
         if digest not in self._known:
-            size, problem = case.problem.largest_dimension, json.dumps(case.problem.arguments())
-            lost = Trial(digest, size, origin, "crashed", code=code, problem=problem)
             self._report("start", lost)
             self._known[digest] = self._measured(case, lost)
             self._report("end", self._known[digest])
         return self._known[digest]
+
+    def _is_worth_trying(self, trial: Trial) -> bool:
+        """Whether to measure a case that shrinking proposes."""
+        return True
+
+    def _saved(self, case: Case[Any]) -> str:
+        return json.dumps(case.problem.arguments())
+
+    @abstractmethod
+    def _score(self, trial: Trial) -> float | None:
+        """What Hypothesis steers towards, if anything."""
+
+    @abstractmethod
+    def _measured(self, case: Case[Any], trial: Trial) -> Trial | None:
+        """What became of the case, or None if it does not apply."""
+
+
+class ClaimSearch(Search):
+    def __init__(self, job: Job, report: Report, claim: Claim) -> None:
+        super().__init__(job, report, claim.cases, claim.name)
+        self._claim = claim
+
+    def run(self) -> list[Trial]:
+        if self._job.shard == 0 and self._claim.counterexample:
+            self._count(self._trial(self._claim.counterexample, "catalogue"))
+        return super().run()
+
+    def _score(self, trial: Trial) -> float:
+        return min(trial.ratio or 0.0, 1e300)
 
     def _measured(self, case: Case[Any], trial: Trial) -> Trial | None:
         try:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from crosscheck.campaign.plan import Run, Trial
+from crosscheck.campaign.plan import FAILURES, LOST, Run, Trial
 from eigentwin.errors import FileError
 from eigentwin.files import printable
 from eigentwin.files.json_text import FORMAT
@@ -28,9 +28,16 @@ class Summary:
     def outcomes(self) -> Counter[str]:
         return Counter(trial.outcome for trial in self.trials)
 
+    @cached_property
+    def failures(self) -> Counter[str]:
+        return Counter(self.run.kind_of(x) for x in self.trials if x.outcome != "held")
+
     @property
     def status(self) -> str:
         """A claim that raised an exception, or met no case, is not known to hold."""
+        if self.run.has_target:
+            passed = self.verdicts["confirmed"] + self.verdicts["nearby"]
+            return "refuted" if self.findings else "holds" if passed else "undecided"
         if self.outcomes["refuted"]:
             return "refuted"
         return "holds" if self.outcomes["held"] and not self.outcomes["raised"] else "undecided"
@@ -67,14 +74,20 @@ class Summary:
 
     @cached_property
     def findings(self) -> list[Trial]:
-        """The smallest case that refuted the claim, the smallest that raised, and each one lost."""
+        """The smallest case that refuted the claim, the smallest that raised, and each one lost.
+
+        For a user's function, the smallest case of each kind of failure.
+        """
         ordered = sorted(self._all(), key=lambda trial: trial.bulk)
-        smallest = [[x for x in ordered if x.outcome == end][:1] for end in ("refuted", "raised")]
-        lost = {x.digest: x for x in ordered if x.outcome in ("hung", "crashed")}
-        return [*smallest[0], *smallest[1], *lost.values()]
+        found = {kind: [x for x in ordered if self.run.kind_of(x) == kind] for kind in FAILURES}
+        if self.run.has_target:
+            return [trials[0] for trials in found.values() if trials]
+        lost = {x.digest: x for x in ordered if x.outcome in LOST}
+        return [*found["refuted"][:1], *found["raised"][:1], *lost.values()]
 
     def file_for(self, finding: Trial, folder: Path) -> Path:
         ending = "" if finding.outcome == "refuted" else f"-{finding.outcome}-{finding.digest}"
+        ending = f"-{self.run.kind_of(finding)}" if self.run.has_target else ending
         # The names come from a stored file, so they must not be able to lead out of the folder.
         name = "".join(c if c.isalnum() else "-" for c in self.run.claim + ending)
         return folder / f"{name}.json"

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -11,7 +12,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from crosscheck.campaign.plan import Job, Trial
+from crosscheck.campaign.plan import JUDGING_SECONDS, Job, Trial
 from eigentwin.errors import AlgorithmError
 
 _PATIENCE = 300
@@ -47,10 +48,10 @@ class _Worker:
         """What the worker says, ending in "hung" or "crashed" if it stops saying anything."""
         with suppress(OSError, ValueError):  # a dead worker shows when its output ends
             print(json.dumps(job), file=self.process.stdin, flush=True)
-        kind = ""
+        kind, limits = "", {"start": job.timeout, "judge": max(job.timeout, JUDGING_SECONDS)}
         while True:
             try:
-                line = self._lines.get(timeout=job.timeout if kind == "start" else _PATIENCE)
+                line = self._lines.get(timeout=limits.get(kind, _PATIENCE))
             except Empty:
                 line = json.dumps(["hung", None]) + "\n"
             kind, content = json.loads(line) if line.endswith("\n") else ("crashed", None)
@@ -58,12 +59,15 @@ class _Worker:
 
     def stop(self) -> str:
         """End the process, and return its last words."""
+        if sys.platform != "win32":
+            with suppress(OSError):  # with it go the programs that a user's function started
+                os.killpg(self.process.pid, signal.SIGKILL)
         self.process.kill()
         status = self.process.wait()
         with suppress(OSError):
             self.process.stdin.close()
         with self._errors:
-            self._errors.seek(0)
+            self._errors.seek(max(self._errors.seek(0, os.SEEK_END) - 4096, 0))
             last_line = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
         return f"{last_line[:200]} (exit status {status})".lstrip()
 
@@ -74,8 +78,12 @@ class Supervisor:
     def __init__(self) -> None:
         self._worker: _Worker | None = None
         self._lock, self._closed = threading.Lock(), False
+        self._loaded: tuple[object, ...] = ()
 
     def run(self, job: Job) -> list[Trial]:
+        if (wanted := (job.target, job.run.build)) != self._loaded:
+            self._stop()  # a process keeps the first version that it imported of a user's module
+            self._loaded = wanted
         known, restarts = list(job.known), 0
         while True:
             current = None
@@ -84,11 +92,13 @@ class Supervisor:
                     return [Trial(*trial) for trial in content]
                 if kind in ("hung", "crashed"):
                     break
-                current = Trial(*content) if kind == "start" else None
+                current = Trial(*content) if kind in ("start", "judge") else None
                 known += [Trial(*content)] if kind == "end" and content else []
             last_words = self._stop()
             restarts = 0 if current else restarts + 1
-            if current and kind == "hung":
+            if current and current.outcome == "held":
+                known.append(current._replace(detail=f"the checker {kind}"))
+            elif current and kind == "hung":
                 known.append(current._replace(outcome="hung", detail=f"after {job.timeout:g} s"))
             elif current:
                 known.append(current._replace(detail=last_words))

@@ -11,7 +11,8 @@ from typing import Annotated
 
 import typer
 
-from crosscheck.campaign.plan import Run, build
+from crosscheck.campaign.plan import Run, Target, build, build_with
+from crosscheck.campaign.summary import Summary
 from eigentwin.errors import InputError, excerpt
 
 _INTERRUPTED = 130
@@ -29,6 +30,13 @@ def campaign(
         list[str] | None,
         typer.Option(metavar="NAME", help="A claim, or a pattern such as 'control-*'. Repeatable."),
     ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="MODULE:FUNCTION", help="Test this function of yours instead."),
+    ] = None,
+    operation: Annotated[
+        str | None, typer.Option(metavar="NAME", help="What that function computes, such as zeros.")
+    ] = None,
     examples: Annotated[int, typer.Option(help="Cases for each claim.")] = 50,
     seed: Annotated[int, typer.Option(help="The same seed gives the same results.")] = 0,
     max_size: Annotated[int, typer.Option(help="The largest dimension to draw.")] = 8,
@@ -44,21 +52,26 @@ def campaign(
     listing: Annotated[bool, typer.Option("--list", help="List the claims; run none.")] = False,
     show: Annotated[bool, typer.Option("--show", help="Report on the store; run nothing.")] = False,
 ) -> None:
-    """Test the catalogue of claims on generated problems.
+    """Test the catalogue of claims, or a function of yours, on generated problems.
 
-    The exit status is 0 if every claim ends as the catalogue says, and otherwise 1. Bad input
-    exits 2. The same command resumes a run that was interrupted.
+    Your function gets NumPy arrays, such as (A, B, C, D) for zeros or (A, B) for controllability,
+    and returns its answer, or NotImplemented for a problem that it is not meant for.
+
+    The exit status is 0 if every claim ends as the catalogue says, or your function never fails,
+    and otherwise 1. Bad input exits 2. The same command resumes a run that was interrupted.
     """
     from crosscheck.campaign.pools import dask_pool, local_pool
     from crosscheck.campaign.runner import run_campaign
     from crosscheck.campaign.store import open_store
-    from crosscheck.campaign.summary import Summary
+    from crosscheck.campaign.target import probe
     from crosscheck.claims.catalogue import catalogue
     from crosscheck.reports import campaign as report
 
     jobs = (os.cpu_count() or 1) if jobs is None else jobs
     _check_limits(examples, seed, max_size, jobs, timeout)
-    claims = [] if show and not listing else [catalogue()[x] for x in _chosen(claim, catalogue())]
+    target = _target(against, operation, listing)
+    uses_catalogue = listing or not (show or (target and not claim))
+    claims = [catalogue()[x] for x in _chosen(claim, catalogue())] if uses_catalogue else []
     if listing:
         if as_json:
             print(json.dumps(report.catalogue_document(claims)))
@@ -67,20 +80,40 @@ def campaign(
         return
 
     runs = [Run(each.name, each.expected, seed, examples, max_size, build()) for each in claims]
+    if target and not show:
+        version = build_with(probe(target, timeout), timeout)
+        runs.append(Run(target.claim, "holds", seed, examples, max_size, version))
     pool = local_pool(jobs) if show or scheduler is None else dask_pool(scheduler)
     with pool as submit, open_store(store, create=not show) as results:
         if show:
             latest = {run.claim: run for run in results.latest_runs()}
-            runs = [latest[name] for name in _chosen(claim, latest)]
+            wanted = [*(claim or ()), *([target.claim] if target else ())]
+            runs = [latest[name] for name in _chosen(wanted, latest)]
         else:
             try:
-                run_campaign(runs, results, submit, report.ProgressLine(), timeout=timeout)
+                progress = report.ProgressLine()
+                run_campaign(runs, results, submit, progress, timeout=timeout, target=target)
             except KeyboardInterrupt:
                 print("\nInterrupted. The same command resumes the campaign.", file=sys.stderr)
                 raise typer.Exit(_INTERRUPTED) from None
         summaries = [Summary(run, results.shards(run)) for run in runs]
 
-    folder = store.with_name(f"{store.stem}-counterexamples")
+    _finish(summaries, store.with_name(f"{store.stem}-counterexamples"), as_json)
+
+
+def _target(against: str | None, operation: str | None, listing: bool) -> Target | None:
+    from crosscheck.campaign.target import read_target
+
+    if against is None and operation is not None:
+        raise InputError("--operation says what a function computes, so it needs --against")
+    if against is not None and listing:
+        raise InputError("--list lists the catalogue, so it cannot go with --against")
+    return None if against is None else read_target(against, operation)
+
+
+def _finish(summaries: list[Summary], folder: Path, as_json: bool) -> None:
+    from crosscheck.reports import campaign as report
+
     for summary in summaries:
         summary.save_findings(folder)
     if as_json:

@@ -1,8 +1,10 @@
 """A campaign as a table or as JSON data, its progress, and the catalogue as a list."""
 
+import json
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from crosscheck.campaign.plan import FAILURES, LOST, MALFORMED
 from crosscheck.campaign.summary import Summary
 from crosscheck.claims.catalogue import Claim
 from crosscheck.strategies.cases import as_code
@@ -18,6 +21,7 @@ from eigentwin.files import printable
 from eigentwin.problems import counted
 
 FORMAT = 1
+_LONGEST_SHOWN = 400
 
 
 class ProgressLine:
@@ -66,11 +70,13 @@ def campaign_document(summaries: Sequence[Summary], folder: Path) -> dict[str, A
             "distinct": len({trial.digest for trial in summary.trials}),
             "outcomes": dict(sorted(summary.outcomes.items())),
             "verdicts": dict(sorted(summary.verdicts.items())),
+            "failures": dict(sorted(summary.failures.items())),
             "constants": summary.constants,
             "growth": summary.growth,
             "findings": [
                 {
                     "outcome": finding.outcome,
+                    "kind": summary.run.kind_of(finding),
                     "detail": finding.detail,
                     "code": finding.code,
                     "file": summary.file_for(finding, folder).name,
@@ -84,6 +90,45 @@ def campaign_document(summaries: Sequence[Summary], folder: Path) -> dict[str, A
 
 
 def print_campaign(summaries: Sequence[Summary], folder: Path) -> None:
+    functions = [summary for summary in summaries if summary.run.has_target]
+    claims = [summary for summary in summaries if not summary.run.has_target]
+    if claims or not functions:
+        _print_claims(claims, folder)
+    for place, summary in enumerate(functions):
+        if claims or place:
+            print()
+        print(*map(printable, _function_lines(summary, folder)), sep="\n")
+
+
+def _function_lines(summary: Summary, folder: Path) -> Iterable[str]:
+    run, cases = summary.run, len(summary.trials)
+    counts = summary.verdicts | summary.failures
+    kinds = ("confirmed", "nearby", "undecided", *FAILURES)
+    listed = ", ".join(f"{counts[kind]} {kind}" for kind in kinds if counts[kind])
+    yield f"{run.claim}, {counted(cases, 'case')}: {listed or 'it declined them all'}."
+    if not summary.is_finished:
+        yield "The run is unfinished."
+    elif cases < run.examples and any(counts[kind] for kind in LOST):
+        yield "It stopped early, because each case that hangs or crashes costs a new process."
+    for finding in summary.findings:
+        yield ""
+        detail = finding.detail.removeprefix(MALFORMED)
+        yield from textwrap.wrap(f"{run.kind_of(finding)}: {detail}", 100)
+        arrays = json.loads(finding.problem).items()
+        data = ", ".join(f"{name} = {_as_doubles(rows)}" for name, rows in arrays)
+        yield from [f"    {data}"] * (len(data) <= _LONGEST_SHOWN)
+        yield f"    Smallest input found: {summary.file_for(finding, folder)}"
+    if not summary.findings:
+        yield "No failure was found." if summary.as_expected else "No answer could be judged."
+
+
+def _as_doubles(data: Any) -> str:
+    if isinstance(data, list):
+        return f"[{', '.join(map(_as_doubles, data))}]"
+    return str(data) if "j" in str(data) else repr(float(Fraction(data))).removesuffix(".0")
+
+
+def _print_claims(summaries: Sequence[Summary], folder: Path) -> None:
     console = Console(markup=False, emoji=False, highlight=False, width=200)
     table = Table(box=None, pad_edge=False)
     for heading in ("claim", "cases", "status", "worst ratio", "Π", "growth", "verdicts"):
