@@ -75,7 +75,22 @@ class Operation(NamedTuple):
 
 
 _SCALING = st.sampled_from([None, None, None, 1, 2, 3])
-_systems = partial(systems, feedback=st.booleans(), injection=st.booleans(), scaling=_SCALING)
+_RATES = st.builds(lambda size, power: -size * 10**power, st.integers(0, 9), st.integers(0, 5))
+
+
+def _systems(max_size: int, **options: Any) -> st.SearchStrategy[Case[Any]]:
+    """Of any structure; with one input and one output; or stiff, and controllable by one input."""
+    drawn = partial(systems, max_size=max_size, scaling=_SCALING, **options)
+    coupled = partial(drawn, feedback=st.booleans(), injection=st.booleans())
+    one_chain = st.integers(1, max_size).map(lambda states: [states])
+    families = [
+        coupled(),
+        coupled(normal_rank=1, right_indices=(), left_indices=()),
+        drawn(controllability_indices=one_chain, inputs=1, outputs=1, each_pole=_RATES),
+    ]
+    return st.sampled_from([0, 0, 1, 2]).flatmap(families.__getitem__)
+
+
 _of_system = Operation(_systems, "ABCD", "ABCD")
 
 OPERATIONS = {

@@ -44,9 +44,11 @@ def run_campaign(
 def _shrinkings(job: Job, store: Store) -> Iterator[tuple[Job, int]]:
     """Shrink a claim's smallest drawn counterexample, or else a case that raised.
 
-    For a user's function, shrink the smallest case of each kind of failure.
+    That is skipped if the catalogue's own counterexample is as small. For a user's function,
+    shrink the smallest case of each kind of failure.
     """
     run, shards = job.run, store.shards(job.run)
+    listed = [x for x in shards.get(0, ()) if (x.origin, x.outcome) == ("catalogue", "refuted")]
     groups = [(kind,) for kind in FAILURES] if run.has_target else [("refuted", "raised")]
     for place, kinds in enumerate(groups):
         failures = [
@@ -55,8 +57,10 @@ def _shrinkings(job: Job, store: Store) -> Iterator[tuple[Job, int]]:
             for trial in trials
             if trial.origin == "drawn" and run.kind_of(trial) in kinds
         ]
-        if failures and SHRINKING - place not in shards:
-            _, (*_, digest), shard = min(failures)
+        if not failures or SHRINKING - place in shards:
+            continue
+        _, (size, *_, digest), shard = min(failures)
+        if not any(each.size <= size for each in listed):
             known = tuple(shards[shard])
             yield job._replace(shard=shard, known=known, shrink=digest), SHRINKING - place
 

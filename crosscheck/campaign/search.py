@@ -106,7 +106,10 @@ class Search(ABC):
         if trial is None:
             return False
         if self._failures:
-            fails = self._job.run.kind_of(trial) == self._job.run.kind_of(self._failures[0])
+            # A case that passed before the failure must still pass, or Hypothesis calls it flaky.
+            first, kind_of = self._failures[0], self._job.run.kind_of
+            has_passed = trial.digest in self._trials and trial.digest != first.digest
+            fails = kind_of(trial) == kind_of(first) and not has_passed
         else:
             self._count(trial)
             if (score := self._score(trial)) is not None:

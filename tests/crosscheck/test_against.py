@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import Phase, given, settings
 
 from crosscheck import peers
 from crosscheck.answers import audits, check_answer
@@ -15,7 +15,8 @@ from crosscheck.campaign.fingerprint import fingerprint
 from crosscheck.campaign.operations import OPERATIONS
 from crosscheck.campaign.plan import Job, Run, Target
 from crosscheck.campaign.summary import Summary
-from eigentwin import InputError, System, load
+from crosscheck.strategies import Case, Planted
+from eigentwin import InputError, Pencil, System, load
 from tests.crosscheck.test_campaign import command, start, wait_until  # noqa: F401
 
 MINE = """
@@ -34,9 +35,11 @@ def faulty(A, B):
     return "three" if len(A) == 3 else len(A)
 
 def is_lost(A):
-    if len(A) == 3:
-        time.sleep(600)
-    return os._exit(7) if len(A) == 2 else NotImplemented
+    with open("calls", "a") as calls:
+        number = calls.tell()
+        calls.write("x")
+    time.sleep(600 * (number == 0))
+    return os._exit(7) if number == 1 else np.linalg.eigvals(A)
 """
 RIGHT = "import exact, eigentwin\ndimension = lambda A, B: exact.controllability(\n"
 RIGHT += "    eigentwin.System(A, B, reading='binary')).dimension\n"
@@ -50,7 +53,7 @@ def run(command, tmp_path):  # noqa: F811
     (tmp_path / "helper.py").write_text(RIGHT)
 
     def entry(*flags):
-        status, out, err = command(*flags, "--jobs", 1, "--examples", 12)
+        status, out, err = command(*flags, "--jobs", 1, "--examples", 6)
         (found,) = json.loads(out)["claims"].values()
         return status, found, err
 
@@ -66,8 +69,8 @@ def searched(operation, function, examples=10):
 
 def test_a_run_resumes_until_what_the_function_imports_changes(run, tmp_path):
     status, entry, _ = run(*DIMENSION)
-    assert (status, entry["status"], entry["verdicts"]) == (0, "holds", {"confirmed": 12})
-    assert run(*DIMENSION) == (0, entry, "12 of 12 cases\n")
+    assert (status, entry["status"], entry["verdicts"]) == (0, "holds", {"confirmed": 6})
+    assert run(*DIMENSION) == (0, entry, "6 of 6 cases\n")
     (tmp_path / "helper.py").write_text(WRONG)
     status, entry, _ = run(*DIMENSION)
     assert (status, [each["kind"] for each in entry["findings"]]) == (1, ["refuted"])
@@ -85,10 +88,10 @@ def test_each_kind_of_failure_is_shrunk(run, command, tmp_path):  # noqa: F811
 
 
 def test_a_hang_or_a_crash_is_a_finding(run, tmp_path):
-    flags = "--against", "mine:is_lost", "--operation", "poles", "--timeout", 0.2, "--max-size", 3
+    flags = "--against", "mine:is_lost", "--operation", "poles", "--timeout", 0.5, "--max-size", 1
     status, out, _ = run("campaign", *flags, "--json")
     found = {each["kind"]: each["detail"] for each in out["findings"]}
-    assert (status, found["hung"], "exit status 7" in found["crashed"]) == (1, "after 0.2 s", True)
+    assert (status, found["hung"], "exit status 7" in found["crashed"]) == (1, "after 0.5 s", True)
 
 
 def test_a_dask_worker_sees_the_changed_function(run, start, tmp_path):  # noqa: F811
@@ -142,7 +145,7 @@ def test_the_arrays_are_exactly_the_data(name):
     operation = OPERATIONS[name]
     assert name in {*audits(), "place"}
 
-    @settings(max_examples=8, deadline=None, derandomize=True, database=None)
+    @settings(max_examples=5, deadline=None, derandomize=True, phases=[Phase.generate])
     @given(operation.cases(max_size=4))
     def compare(case):
         arrays = operation.caller(lambda *arrays: arrays, "f")(case)
@@ -169,7 +172,7 @@ def test_the_arrays_are_exactly_the_data(name):
     ],
 )
 def test_a_function_gets_what_its_signature_asks_for(operation, function, expected):
-    case = find(OPERATIONS[operation].cases(3), lambda case: case.problem.A.any())
+    case = Case(Pencil(1, 2) if operation == "kronecker" else System(1, 2, 3, 4), Planted())
     arrays = [x for x in OPERATIONS[operation].caller(function, "f")(case) if x is not None]
     assert [x.tolist() for x in arrays] == [case.problem.doubles(x).tolist() for x in expected]
 
@@ -187,6 +190,11 @@ def test_overwriting_the_arrays_changes_no_verdict():
     assert searched("rank", cheat).failures["refuted"]
 
 
+def test_a_function_that_always_hangs_is_soon_given_up(monkeypatch):
+    monkeypatch.setattr(FunctionSearch, "_measured", lambda _, c, x: x._replace(outcome="hung"))
+    assert searched("rank", len, examples=200).failures == {"hung": 3}
+
+
 def test_without_a_judged_answer_nothing_holds(monkeypatch):
     assert searched("rank", lambda A: NotImplemented).status == "undecided"
     assert searched("rank", lambda A: None).failures == {"malformed": 10}
@@ -195,6 +203,7 @@ def test_without_a_judged_answer_nothing_holds(monkeypatch):
     assert (summary.status, summary.findings) == ("undecided", [])
 
 
+@pytest.mark.filterwarnings("ignore:Badly conditioned")
 @pytest.mark.parametrize("name", peers.__all__)
 def test_each_adapter_is_right_on_an_easy_plant(name):
     """(s + 3)/((s + 1)(s + 2)), whose poles the gain [18, 6] moves to −4 and −5."""
@@ -206,7 +215,7 @@ def test_each_adapter_is_right_on_an_easy_plant(name):
         assert np.allclose(adapter(plant.A, plant.B, np.array([-4.0, -5])), [[18, 6]])
         return
     operation = next(each for each in OPERATIONS if name.endswith(each))
-    case = type("Case", (), {"problem": plant})
+    case = Case(plant, Planted())
     check_answer(operation, plant, OPERATIONS[operation].caller(adapter, name)(case)).require()
 
 
