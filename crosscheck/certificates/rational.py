@@ -172,6 +172,7 @@ def _multiple(denominators: Iterable[int]) -> int:
     for each in set(denominators):
         spend(4 * _words([common]) * _words([each]))
         common *= each // gcd(common, each)
+        expect(common.bit_length() < 2**18, "its denominators are too long")
     return common
 
 

@@ -37,6 +37,8 @@ OPERATIONS = {
     "observability": ("AC", ("dimension", "indices", "detectable"), _SPLIT),
     "minimal_realization": ("ABCD", ("order",), ("system",)),
 }
+_UNLIKELY = Fraction(10**9 + 7, 10**9 + 9)
+WITH_E = ("kronecker", "poles", "zeros")
 Json = dict[str, Any]
 
 
@@ -67,14 +69,14 @@ class Question:
         self.count, self.is_pair = self.fields[0], "indices" in self.fields
         self.discrete, matrices = is_discrete(problem), problem["matrices"]
         self.moves_E = "E" in matrices
-        expect(name in ("kronecker", "poles") or not self.moves_E, "it cannot be certified with E")
+        expect(name in WITH_E or not self.moves_E, "it cannot be certified with E")
         expect(self.moves_E or name != "kronecker", "the pencil has no E")
         self.is_similarity = name not in ("rank", "zeros") and not self.moves_E
         M, A = _compound(matrices, uses), read_matrix(matrices["A"])
         self.n = n = A.height
         expect(name in ("rank", "kronecker") or A.width == n, "A is not square")
-        E = zero(*M.shape) if name == "rank" else eye(M.height, n) @ eye(n, M.width)
-        E = read_matrix(matrices["E"]) if self.moves_E else E
+        E = read_matrix(matrices["E"]) if self.moves_E else eye(n, n)
+        E = zero(*M.shape) if name == "rank" else eye(M.height, n) @ E @ eye(A.width, M.width)
         rows, columns = (_powers(check["scaling"][side]) for side in ("rows", "columns"))
         self.is_scaled = any(check["scaling"]["rows"] + check["scaling"]["columns"])
         self.E, self.M = rows @ E @ columns, rows @ M @ columns
@@ -149,6 +151,8 @@ class Reduction:
         require(self.Q.is_invertible() and self.Z.is_invertible(), "a transformation is singular")
         in_E, in_M = E @ self.Z - self.Q @ self.E, M @ self.Z - self.Q @ self.A
         require(question.moves_E or not in_E, "the reduction moves an E that is absent")
+        if question.moves_E and question.name == "zeros":
+            self._require_system(bool(in_E))
         self.error = Fraction(0)
         if in_E or in_M:
             is_real = not any(self.Q.imag + self.Z.imag + self.E.imag + self.A.imag)
@@ -161,6 +165,16 @@ class Reduction:
                 self.error = max(self.error, exactly.root_above(square))
         readers = {"rank": self._rank, "minimal_realization": self._order}
         self.fields: Json = readers.get(question.name, self._kronecker)()
+
+    def _require_system(self, has_moved: bool) -> None:
+        """In Q·S·Z⁻¹, λ is in the state block alone, and that block is regular."""
+        n, Q, Z = self.question.n, self.Q, self.Z
+        if has_moved:
+            inputs = read_matrix(self.given["inputs"])  # spans the last columns of Z⁻¹
+            is_confined = not (Q[n:, :] @ self.E or self.E @ inputs or Z[:n, :] @ inputs)
+            require(is_confined and inputs.rank_below() == Z.width - n, "λ is outside the states")
+        states = Q[:n, :] @ (self.E.times(number(_UNLIKELY)) - self.A)
+        require(stack(states, Z[n:, :]).is_invertible(), "the system is not proved regular")
 
     def _rank(self) -> Json:
         r, A = read_count(self.given["size"]), self.A

@@ -43,7 +43,7 @@ def _is_impossible(question: Question, answer: Answer) -> bool:
         (question.is_real and not is_paired and not any(answer.reach))
         or max(states, answer.rank) > answer.most
         or states > question.n
-        or (len(lists) == 3 and "count" in stated and states < question.n)
+        or (len(lists) == 3 and "count" in stated and states < question.n and not question.moves_E)
         or len(stated.get("indices", [])) > max(question.inputs, 0)
         or ("dimension" in stated and sum(stated.get("indices", [count])) != count)
     )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from crosscheck.answers.lists import half_units
-from crosscheck.certificates.reductions import OPERATIONS
+from crosscheck.certificates.reductions import OPERATIONS, WITH_E
 from crosscheck.certificates.spelling import (
     Json,
     LeftOutError,
@@ -35,11 +35,7 @@ class Subject:
 
     def __init__(self, name: str, problem: Problem, check: Check[Any, Any]) -> None:
         held = matrices_of(problem)
-        if (
-            name not in OPERATIONS
-            or not held
-            or ("E" in held and name not in ("kronecker", "poles"))
-        ):
+        if name not in OPERATIONS or not held or ("E" in held and name not in WITH_E):
             raise LeftOutError("the format cannot express this check")
         self.name, self.check, (used, self.discrete, numbers) = name, check, OPERATIONS[name]
         self.problem: Any = problem
@@ -49,7 +45,7 @@ class Subject:
         blocks = [[data[x] for x in row if x in used] for row in ("AB", "CD")]
         top, *below = (first.beside(*others) for first, *others in filter(None, blocks))
         M, self.n = top.stack(*below), top.shape[0]
-        E = data.get("E") or placed(M.zeros(*M.shape), M.identity(self.n * (name != "rank")))
+        E = placed(M.zeros(*M.shape), data.get("E") or M.identity(self.n * (name != "rank")))
         self.rows = check.scaling.rows or (0,) * M.shape[0]
         self.columns = check.scaling.columns or (0,) * M.shape[1]
         E, M = (powers(self.rows, M) @ each @ powers(self.columns, M) for each in (E, M))

@@ -104,7 +104,7 @@ def _codimension(question: Question, fields: Json) -> int:
         right, left, count = (fields[x] for x in (*INDICES, question.count))
         if name == "zeros":
             blocks = [order + 1 for order in fields["infinite_orders"]]
-            blocks += [1] * (fields["normal_rank"] - len(blocks))
+            blocks += [1] * (n + fields["normal_rank"] - sum(right + left + blocks) - count)
         else:
             blocks = fields["infinite_blocks"]
     else:

@@ -8,12 +8,11 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 
 from crosscheck.answers.lists import partners
 from crosscheck.answers.matching import Matching
 from crosscheck.bounds import enclose
-from crosscheck.certificates.evidence import independent
+from crosscheck.certificates.evidence import independent, kernel
 from crosscheck.certificates.spelling import (
     Json,
     LeftOutError,
@@ -29,7 +28,7 @@ from eigentwin.entries import Array, Rationals
 from eigentwin.problems import System
 from eigentwin.structure import total_rank, total_width
 from exact.arithmetic.balls import Balls
-from exact.arithmetic.fields import ExactMatrix, complement, from_rationals
+from exact.arithmetic.fields import ExactMatrix, from_rationals
 from floating.witness import Decoupling, Equivalence, Similarity
 
 
@@ -143,28 +142,49 @@ def _of_equivalence(subject: Subject, form: Equivalence) -> Json:
     top = len(form.A) - total_width(form.left_stairs) - count
     first = form.A.shape[1] - total_rank(form.left_stairs) - count
     Q, Z, E = (exactly(each, M) for each in (form.Q, form.Z, form.E))
-    if subject.name == "zeros":
+    extra = {}
+    if subject.name == "zeros" and subject.has_E:
+        Q, Z, inputs = _as_descriptor(Q, Z, E, subject.n)
+        extra["inputs"] = spell(inputs)
+    elif subject.name == "zeros":
         Q, Z = _as_system(Q, Z, E, subject.n)
     A = _rewritten(form.E, form.A, (top, first), form.diagonal, M)
     return {name: spell(each) for name, each in zip("QZEA", (Q, Z, E, A), strict=True)} | {
+        **extra,
         "right_stairs": form.right_stairs,
         "left_stairs": form.left_stairs,
         "constant": top - total_rank(form.right_stairs),
     }
 
 
+def _in_kernel(E: ExactMatrix, columns: ExactMatrix) -> ExactMatrix:
+    """Columns near the given ones, which E annihilates exactly."""
+    basis = kernel(E)
+    basis @= orthonormalizing(basis)
+    return basis @ exactly(doubles(basis.conjugate().T @ columns), E)
+
+
+def _with_clean_outputs(Q: ExactMatrix, E: ExactMatrix, n: int) -> ExactMatrix:
+    return placed(Q, _in_kernel(E.T, Q.take(range(n, Q.shape[0])).T).T, n)
+
+
 def _as_system(
     Q: ExactMatrix, Z: ExactMatrix, E: ExactMatrix, n: int
 ) -> tuple[ExactMatrix, ExactMatrix]:
-    """Correct Q and Z so that diag(I, 0)·Z = Q·E holds exactly, for an E of rank n."""
-    outputs, columns = Q.take(range(n, Q.shape[0])), independent(E)
-    if len(columns) != n:
+    """Correct Q and Z so that diag(I, 0)·Z = Q·E holds exactly."""
+    return _with_clean_outputs(Q, E, n), placed(Z, Q.take(range(n)) @ E)
+
+
+def _as_descriptor(
+    Q: ExactMatrix, Z: ExactMatrix, E: ExactMatrix, n: int
+) -> tuple[ExactMatrix, ExactMatrix, ExactMatrix]:
+    """Correct Q and Z so that Q·E·Z⁻¹ is zero outside the states. The third spans Z⁻¹'s inputs."""
+    states, others = Z.take(range(n)), Z.take(range(n, Z.shape[0]))
+    inputs = _in_kernel(E, others.conjugate().T)
+    if len(independent(others @ inputs)) < others.shape[0]:
         raise LeftOutError("the witness is not a system")
-    if p := outputs.shape[0]:
-        free = sorted(scipy.linalg.qr(doubles(outputs), mode="r", pivoting=True)[1][:p].tolist())
-        cokernel = E.take(columns=columns).T.kernel(complement(free, n + p)).T
-        Q = placed(Q, outputs.take(columns=free) @ cokernel, n)
-    return Q, placed(Z, Q.take(range(n)) @ E)
+    Z = placed(Z, states - states @ inputs @ (others @ inputs).solve(others))
+    return _with_clean_outputs(Q, E, n), Z, inputs
 
 
 def _rewritten(
