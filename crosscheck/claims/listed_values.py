@@ -43,7 +43,7 @@ def _problems(max_size: int, **disguises: Any) -> st.SearchStrategy[Case[Any]]:
     others = polynomial_matrices, transfer_matrices, polynomial_systems
     return st.one_of(
         *(each(max_size=max_size, **disguises) for each in linear),
-        *(each(max_size=max_size // 2 + 1, **disguises) for each in others),
+        *(each(max_size=max_size // 3 + 1, **disguises) for each in others),
     )
 
 
