@@ -48,6 +48,8 @@ def plain_data(value: Any) -> Any:
     if isinstance(value, Record):
         extras = [name for name in ("eigenvalues", "decisions") if hasattr(value, name)]
         return {name: plain_data(getattr(value, name)) for name in (*value.summary_fields, *extras)}
+    if isinstance(value, System):
+        return {name: plain_data(value.doubles(name)) for name in "ABCDE" if value.has(name)}
     if isinstance(value, Mapping):
         return {name: plain_data(item) for name, item in value.items()}
     if isinstance(value, tuple | np.ndarray):
