@@ -49,6 +49,13 @@ def test_a_true_certificate_of_a_wrong_answer_holds(run):
     assert (status, out, err.count("\n")) == (1, "", 1)
 
 
+def test_place_certifies_its_gain(run):
+    assert run("place", "plant.json", "--poles", "-1,-1,-4,-5", "--certificate", "out.json")[0] == 0
+    status, out, _ = run("verify", "out.json")
+    assert status == 0
+    assert "place: confirmed" in out
+
+
 @pytest.mark.parametrize("out", ["plant.json", "absent/out.json", "."])
 def test_a_bad_destination_is_refused_before_the_work(run, out):
     before = Path("plant.json").read_text()

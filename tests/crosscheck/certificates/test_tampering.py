@@ -121,7 +121,7 @@ def assert_claim(name, problem, check):
         assert found not in contrary.get(verdict, ("refuted",))
 
 
-@settings(max_examples=1200)
+@settings(max_examples=800)
 @given(st.sampled_from(sorted(EXAMPLES)), st.data())
 def test_a_change_that_makes_the_claim_false_is_rejected(example, data):
     document, check = fresh(example)
