@@ -49,7 +49,7 @@ def audit_gain(
         answer = read_fields(answer, {"K": lambda _, given: given}, "K")["K"]
     judged = partial(judge_gain, system, request, tolerance=tolerance, output=output)
     check = judged(answer)
-    if printed is None or check.verdict is Verdict.CONFIRMED:
+    if printed is None or check.verdict is Verdict.CONFIRMED or not check.K.any():
         return check
     reach = half_units(check.K.ravel(), printed).reshape(check.K.shape)
     with suppress(AlgorithmError):

@@ -12,7 +12,7 @@ import scipy.linalg
 import exact
 from crosscheck.answers.reach import data, length
 from crosscheck.answers.spans import BITS, Span
-from crosscheck.bounds import NoWitnessError, enclose, require
+from crosscheck.bounds import NoWitnessError, enclose
 from eigentwin.entries import Array
 from eigentwin.problems import System
 from exact.arithmetic.balls import Balls
@@ -37,11 +37,9 @@ class Matching:
         self._left, self._right = (Span(Balls.of_exact(x, BITS)).columns for x in kernels)
 
     def equivalents(self) -> Iterator[Model]:
-        if not self._order:
+        if not 0 < self._order**2 * (2 - self._is_similarity) <= _MOST_UNKNOWNS:
             yield self._model
             return
-        unknowns = self._order**2 * (2 - self._is_similarity)
-        require(unknowns <= _MOST_UNKNOWNS, "the model is too large to be matched")
         for step in range(_STEPS):
             try:
                 with np.errstate(all="ignore"):
@@ -104,5 +102,5 @@ def _fitted(columns: Balls, sides: Balls) -> Balls:
 
 def _least_squares(equations: Array, sides: Array) -> Array:
     lengths = abs(equations).max(axis=0, initial=1e-300)
-    found: Array = scipy.linalg.lstsq(equations / lengths, sides, 1e-14, lapack_driver="gelsy")[0]
-    return found / lengths[:, None]
+    found = scipy.linalg.lstsq(equations / lengths, sides, 1e-14, lapack_driver="gelsy")[0]
+    return np.asarray(found / lengths[:, None])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -13,7 +14,8 @@ import floating
 from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
 from crosscheck.answers.completing import roots_of
 from crosscheck.answers.counts import CountAudit, restated
-from crosscheck.answers.lists import compare_values, finite_values, is_self_conjugate
+from crosscheck.answers.excluding import _exclude_values
+from crosscheck.answers.lists import compare_values, finite_values, half_units, is_self_conjugate
 from crosscheck.answers.moving import moving_error
 from crosscheck.answers.reach import Resolvent, data, dimension_exceeds
 from crosscheck.answers.spans import BITS, Span, count_or, implied, read_basis, with_dimension
@@ -22,7 +24,7 @@ from crosscheck.answers.stated import Reader, Stated, flag, indices, read_fields
 from crosscheck.answers.targets import of_eigenvalues
 from crosscheck.bounds import NoWitnessError, enclose, norm_above, norm_below, require
 from crosscheck.forward import value_error
-from crosscheck.refutation import rank_exceeds, refute_values
+from crosscheck.refutation import rank_exceeds
 from crosscheck.statespace.controllability import ControllabilityCase, ObservabilityCase
 from crosscheck.verdicts import Case
 from eigentwin.entries import Array
@@ -92,7 +94,7 @@ class SplitAudit(CountAudit):
         if self.agrees():
             yield Proved(self.problem, self.truth, self.answer, self._turning_error)
         for case in super().proposals(budget):
-            numbers = {x: self._stated[x] for x in ("basis", "modes") if x in self._stated}
+            numbers = {x: y for x, y in self._stated.items() if x not in self.compared}
             if not self.differences(case.answer):
                 yield restated(case, numbers)
 
@@ -177,7 +179,7 @@ class SplitAudit(CountAudit):
         return (
             self._refute_indices(pair)
             or self._refute_basis(pair, budget)
-            or self._refute_modes(pair)
+            or self._refute_modes(pair, budget)
         )
 
     def _refute_indices(self, pair: Resolvent) -> str | None:
@@ -208,14 +210,16 @@ class SplitAudit(CountAudit):
                 return "the state leaves the subspace"
         return None
 
-    def _refute_modes(self, pair: Resolvent) -> str | None:
+    def _refute_modes(self, pair: Resolvent, budget: Fraction) -> str | None:
+        """The lost modes are the eigenvalues of [λE − A, B], with their multiplicities."""
         if "modes" not in self._stated:
             return None
-        both, slack = pair.A.beside(pair.B), 2 * Fraction(self.answer.rounding) * norm_above(pair.E)
-        E, radii = pair.E.beside(enclose(np.zeros(pair.B.shape))), pair.radii
-        reach = radii[0] + slack, radii[1] + radii[2]
+        target, modes = of_eigenvalues(self.system), self.answer.modes
+        E, both = pair.E.beside(enclose(np.zeros(pair.B.shape))), pair.A.beside(pair.B)
+        target = replace(target, E=E, A=both, norms=(target.norms[0], norm_above(both)))
         noun = "an unobservable mode" if self.dual else "an uncontrollable mode"
-        return refute_values(E, both, reach, self.system.n, self.answer.modes, noun)
+        reach = half_units(modes, self.answer.printed)
+        return _exclude_values(target, budget, self.system.n, modes, reach, noun)
 
     def findings(self) -> Mapping[str, Record]:
         if "modes" not in self._stated:

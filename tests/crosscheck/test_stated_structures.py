@@ -126,6 +126,12 @@ def test_printed_digits_are_excused_only_when_asked():
     ]
 
 
+def test_a_lost_mode_cannot_stand_in_for_another():
+    plant = System(np.diag([1, 2, 3]), [1, 0, 0])
+    check = crosscheck.controllability(plant, answer={"modes": [2, 2]})
+    assert (check.verdict, check.findings["modes"].missing.tolist()) == ("refuted", [3])
+
+
 def test_printing_excuses_no_count():
     plant = System([[-1, 0], [0, -2]], [1, 1e-9])
     assert (
@@ -342,3 +348,15 @@ def test_the_orders_of_a_cascade():
     plant = System(np.diag([-1, -2]), [1, 1], [[1, 1]], 1)
     check = partial(crosscheck.cascade_factorization, plant, [-1, -2], floating.zeros(plant).values)
     assert [check(answer=x).verdict for x in ([0, 2], [1, 1])] == ["confirmed", "missed"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("operation", ["controllability", "minimal_realization"])
+def test_the_lower_bound_stops_short_of_a_known_system(operation, seed):
+    random = np.random.default_rng(seed)
+    A, B, C = (random.normal(size=shape) for shape in ((5, 5), (5, 1), (2, 5)))
+    A[3:, :3], B[3:] = 1e-6 * A[3:, :3], 0
+    distance = np.linalg.norm(A[3:, :3]) / np.linalg.norm(A)
+    check = partial(getattr(crosscheck, operation), System(A, B, C), answer=3)
+    assert check(uncertainty=1.001 * distance).verdict != "refuted"
+    assert check(uncertainty=1e-4 * distance).verdict == "refuted"
