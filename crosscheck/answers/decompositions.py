@@ -34,11 +34,11 @@ from crosscheck.data import enclose_data
 from crosscheck.diagonal import rewriting_cost
 from crosscheck.patterns import has_rank
 from crosscheck.statespace.poles import PolesCase
-from crosscheck.verdicts import Case
+from crosscheck.verdicts import Case, Verdict
 from eigentwin.budget import budget_for
 from eigentwin.entries import Array
 from eigentwin.errors import InputError
-from eigentwin.problems import System, size
+from eigentwin.problems import Matrix, System, size
 from eigentwin.records import format_value, sorted_values
 from eigentwin.square import as_square
 from exact.arithmetic.balls import Balls
@@ -198,7 +198,8 @@ class ColumnsAudit(SpectrumAudit):
         return relative(max(errors, default=Fraction(0)), self._A)
 
     def refutation(self, budget: Fraction) -> str | None:
-        if reason := super().refutation(budget) or self._dependent():
+        dependent = None if self.answer.printed else self._dependent()  # printing can cause it
+        if reason := super().refutation(budget) or dependent:
             return reason
         radius = budget * norm_above(self._A)
         for number, (misfit, column) in enumerate(self._columns(), 1):
@@ -246,6 +247,21 @@ def _along(T: Array) -> Array:
     return _diagonal_values(np.eye(len(T)), T)
 
 
+def _failed_values(
+    problem: Matrix, found: Decomposition, values: Any, printed: int, uncertainty: float | None
+) -> AnswerCheck[Any] | None:
+    """A printed basis widens the budget, which must not excuse the values. So they go first."""
+    pairs = np.flatnonzero(np.diagonal(found.form, -1))
+    if len(pairs):
+        # A standard 2×2 block gives its values all but one of its digits. Another may give none.
+        diagonal, printed = np.diagonal(found.form), printed - 1
+        if not printed or (diagonal[pairs] != diagonal[pairs + 1]).any():
+            return None
+    check = audit_jordan(problem, values, printed, uncertainty)
+    is_final = check.verdict is Verdict.REFUTED or found.kind != "schur"
+    return check if check.verdict.exit_status and is_final else None
+
+
 def audit_jordan(
     given: Any,
     answer: Any,
@@ -276,6 +292,8 @@ def audit_jordan(
         method = Method(lambda _, **how: floating.poles(system, **how), case, lists, (), True)
     kind: type[SpectrumAudit] = SpectrumAudit
     if found and found.basis is not None:
+        if printed and (failed := _failed_values(problem, found, answer, printed, uncertainty)):
+            return failed
         fields = stated.fields | {"form": found.form, "basis": found.basis}
         kind = SchurAudit if found.kind == "schur" else ColumnsAudit
         if found.kind == "schur":

@@ -62,6 +62,12 @@ def half_units(values: Array, printed: int | None) -> Array:
     return np.where(sizes, units + 2 * np.spacing(sizes), 0)
 
 
+def _ends(parts: Array, printed: int) -> tuple[Array, Array]:
+    """A real and an imaginary part each have their own last place."""
+    reach = half_units(parts, printed)
+    return parts - reach, parts + reach
+
+
 def spread_of(half_unit: float) -> Fraction:
     """Bound the distance to a corner of the square that a printed value stands for."""
     return Fraction(half_unit) * Fraction(99, 70)
@@ -86,11 +92,8 @@ def unrounded(values: Array, printed: int | None, targets: Array) -> Array:
     """The numbers nearest to the targets that would have been printed as these values."""
     if printed is None or len(values) != len(targets):
         return values
-    reach, aims = half_units(values, printed), targets[partners(values, targets)]
-    real, imag = (
-        np.clip(part(aims), part(values) - reach, part(values) + reach)
-        for part in (np.real, np.imag)
-    )
+    aims = targets[partners(values, targets)]
+    real, imag = (np.clip(part(aims), *_ends(part(values), printed)) for part in (np.real, np.imag))
     moved: Array = real + 1j * imag
     return moved
 
@@ -100,10 +103,10 @@ def prints_as(values: Array, stated: Array, printed: int | None) -> bool:
     """Whether the lists are equal, or equal in the digits that were printed."""
     if printed is None or len(values) != len(stated):
         return np.array_equal(np.sort(values), np.sort(stated))
-    reach, fits = half_units(stated, printed)[:, None], np.ones((len(values),) * 2, bool)
+    fits = np.ones((len(values),) * 2, bool)
     for part in (np.real, np.imag):
-        centres = part(stated)[:, None]
-        fits &= (centres - reach <= part(values)) & (part(values) <= centres + reach)
+        lower, upper = _ends(part(stated), printed)
+        fits &= (lower[:, None] <= part(values)) & (part(values) <= upper[:, None])
     return bool(fits[assigned(1.0 - fits)].all())
 
 

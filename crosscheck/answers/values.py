@@ -176,6 +176,13 @@ class ValuesAudit(Audit[Any]):
             fields["measured_on"] = each.measured_on or fields.get("measured_on", "")
             moves += [(each, truth, roots)] if roots else []
 
+        if len(moves) > 1:
+            fields["measured_on"] += ", for the zeros and the poles each by themselves"
+            stated = [{root.value for root in roots} for _, _, roots in moves]
+            exact = [set(each.spectrum.values.tolist()) for each, _, _ in moves]
+            if len(stated[0] & stated[1]) > len(exact[0] & exact[1]):
+                return  # a zero that is moved onto a pole may cancel it
+
         def error() -> Fraction:
             errors = [Fraction(0)]
             for each, truth, roots in moves:

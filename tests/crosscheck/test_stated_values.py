@@ -201,6 +201,17 @@ def test_printed_digits_are_half_a_unit_in_the_last_place():
         assert crosscheck.jordan([[9.94]], answer=[value], printed=2).verdict == verdict
 
 
+def test_printing_excuses_only_the_digits_that_are_missing():
+    def verdict(A, answer):
+        return crosscheck.jordan(A, answer=answer, printed=4).verdict
+
+    stiff, wrong, eye = np.diag([-1000, -1]), np.diag([-1000, 0.9]), np.eye(2)
+    assert verdict(stiff, {"V": eye, "D": wrong}) == "refuted"
+    assert verdict(stiff, {"Z": eye, "T": wrong}) == "refuted"
+    assert verdict(eye, {"J": eye, "P": np.ones((2, 2))}) == "undecided"
+    assert verdict([[0.4, 1000], [-1000, 0.4]], "-0.001±1000j") != "confirmed"
+
+
 def test_backward_stable_values_without_a_right_digit():
     frank = np.fromfunction(lambda i, j: (20 - np.maximum(i, j)) * (j >= i - 1), (20, 20))
     check = crosscheck.jordan(frank, answer=np.linalg.eigvals(frank.T))
@@ -289,6 +300,8 @@ def test_both_lists_of_a_smith_mcmillan_form():
     right = crosscheck.smith_mcmillan(G, answer={"zeros": {-1: [2]}, "poles": {0: [3]}})
     assert right.verdict == "confirmed"
     assert crosscheck.smith_mcmillan(G, answer={"poles": [0, 0, 1]}).verdict == "refuted"
+    close, both = TransferMatrix([1, "1.000000000000001"], [1, 1]), {"zeros": -1, "poles": -1}
+    assert crosscheck.smith_mcmillan(close, answer=both).verdict != "confirmed"
 
 
 def test_decoupling_zeros():
