@@ -112,9 +112,17 @@ class ValuesAudit(Audit[Any]):
         }
 
     def proposals(self, budget: float) -> Iterator[Case[Any, Any]]:
-        # A witness that is measured on a realization must not overrule the user's own data.
-        if any(each.measured_on for each in self._lists) and self.refutation(Fraction(budget)):
+        """A witness for a realization is dropped if the user's own data refutes its completion."""
+        indirect, limit = [each for each in self._lists if each.measured_on], Fraction(budget)
+        if indirect and self.refutation(limit):
             return
+        for case in self._candidates(budget):
+            rank = {x: getattr(case.answer, x) for x in self.compared if x == "normal_rank"}
+            completed = Stated(self.answer.fields | rank, self.answer.printed)
+            if not (rank and any(each.refutation(completed, limit) for each in indirect)):
+                yield case
+
+    def _candidates(self, budget: float) -> Iterator[Case[Any, Any]]:
         starts = self._starts(budget)
         first = next(starts)
         yield from self._completed(first, None, np.inf)

@@ -181,6 +181,11 @@ def test_the_datas_own_normal_rank_refutes_nothing():
     )
 
 
+def test_a_realization_does_not_overrule_the_coefficients():
+    G = TransferMatrix([[[1, 1]] * 2] * 2, np.poly([-1e4] * 4))
+    assert [crosscheck.zeros(G, answer=[z]).verdict for z in (-1, 5)] == ["confirmed", "undecided"]
+
+
 def test_complex_data_needs_no_pairs():
     cancelled = TransferMatrix([1, -1j], [1, 0, 1])
     assert crosscheck.poles(cancelled, answer=[-1j]).verdict == "confirmed"
