@@ -114,7 +114,7 @@ def _function_lines(summary: Summary, folder: Path) -> Iterable[str]:
         yield ""
         detail = finding.detail.removeprefix(MALFORMED)
         yield from textwrap.wrap(f"{run.kind_of(finding)}: {detail}", 100)
-        arrays = json.loads(finding.problem).items()
+        arrays = [x for x in json.loads(finding.problem).items() if isinstance(x[1], list)]
         data = ", ".join(f"{name} = {_as_doubles(rows)}" for name, rows in arrays)
         yield from [f"    {data}"] * (len(data) <= _LONGEST_SHOWN)
         yield f"    Smallest input found: {summary.file_for(finding, folder)}"

@@ -15,6 +15,7 @@ from crosscheck.campaign.fingerprint import fingerprint
 from crosscheck.campaign.operations import OPERATIONS
 from crosscheck.campaign.plan import Job, Run, Target
 from crosscheck.campaign.summary import Summary
+from crosscheck.reports.campaign import print_campaign
 from crosscheck.strategies import Case, Planted
 from eigentwin import InputError, Pencil, System, load
 from tests.crosscheck.test_campaign import command, start, wait_until  # noqa: F401
@@ -193,6 +194,14 @@ def test_overwriting_the_arrays_changes_no_verdict():
 def test_a_function_that_always_hangs_is_soon_given_up(monkeypatch):
     monkeypatch.setattr(FunctionSearch, "_measured", lambda _, c, x: x._replace(outcome="hung"))
     assert searched("rank", len, examples=200).failures == {"hung": 3}
+
+
+def test_a_failed_placement_is_reported_and_saved_with_its_poles(tmp_path, capsys):
+    summary = searched("place", lambda A, B, poles: 0 * B.T, examples=3)
+    summary.save_findings(tmp_path)
+    print_campaign([summary], tmp_path)
+    assert "A = [[0]], B = [[1]], poles = [-1]" in capsys.readouterr().out
+    assert [json.loads(file.read_text())["poles"] for file in tmp_path.iterdir()] == [["-1.0"]]
 
 
 def test_without_a_judged_answer_nothing_holds(monkeypatch):
