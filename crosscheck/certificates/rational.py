@@ -47,7 +47,7 @@ def spend(work: int) -> None:
 
 
 def _words(numbers: Iterable[int]) -> int:
-    return sum(number.bit_length() // 30 + 6 for number in numbers)
+    return sum(number.bit_length() // 30 + 7 for number in numbers)
 
 
 class Matrix:
@@ -115,16 +115,19 @@ class Matrix:
     def __matmul__(self, other: "Matrix") -> "Matrix":
         require(self.width == other.height, "two matrices do not fit together")
         (height, inner), width = self.shape, other.width
-        spend(200 * height * width + _words([self.denominator]) * _words([other.denominator]))
+        spend(200 * (height * width + len(self.real) + len(other.real)))
+        spend(_words([self.denominator]) * _words([other.denominator]))
 
         def product(left: list[int], right: list[int]) -> list[int]:
-            if not (any(left) and any(right)):
-                return [0] * (height * width)
-            for k in range(inner):
-                spend(_words(left[k::inner]) * _words(right[k * width : (k + 1) * width]))
-            rows = [left[i * inner : (i + 1) * inner] for i in range(height)]
-            columns = [right[j::width] for j in range(width)]
-            return [sum(map(mul, row, column)) for row in rows for column in columns]
+            sums = [0] * (height * width)
+            for k in range(inner if any(left) and any(right) else 0):
+                column = [(i * width, x) for i, x in enumerate(left[k::inner]) if x]
+                row = [(j, y) for j, y in enumerate(right[k * width : (k + 1) * width]) if y]
+                spend(_words(x for _, x in column) * _words(y for _, y in row))
+                for start, x in column:
+                    for j, y in row:
+                        sums[start + j] += x * y
+            return sums
 
         real = map(int.__sub__, product(self.real, other.real), product(self.imag, other.imag))
         imag = map(int.__add__, product(self.real, other.imag), product(self.imag, other.real))
@@ -151,7 +154,6 @@ class Matrix:
 
     def rank_below(self) -> int:
         """A lower bound on the rank."""
-        spend(100 * len(self.real) * min(self.shape))
         entries, rank = self.residues().real, 0
         rows = [entries[i * self.width : (i + 1) * self.width] for i in range(self.height)]
         for j in range(self.width):
@@ -159,6 +161,7 @@ class Matrix:
                 rows.remove(pivot)
                 rank += 1
                 for row in (row for row in rows if row[j]):
+                    spend(150 * self.width)
                     pairs = zip(row, pivot, strict=True)
                     row[:] = [(x * pivot[j] - y * row[j]) % _PRIME for x, y in pairs]
         return rank
@@ -243,7 +246,7 @@ def read_matrix(given: Any) -> Matrix:
     ratios = [(0, 1) if text == "0" else _ratio(text) for pair in pairs for text in pair]
     common = _multiple(bottom for _, bottom in ratios)
     longest = _words([common])
-    spend(sum((longest - _words([q]) + 6) * _words([p, q]) for p, q in ratios if p))
+    spend(sum((longest - _words([q]) + 7) * _words([p, q]) for p, q in ratios if p))
     entries = [p and p * (common // q) for p, q in ratios]
     return Matrix((len(rows), width), entries[::2], entries[1::2], common)
 

@@ -24,19 +24,26 @@ from eigentwin.placement import read_request
 from eigentwin.problems import Problem
 
 _MOST_PER_CHECK = MOST_BYTES // 8
+_LARGEST = 250
+_LONGEST_CHAIN = 100
+"""Beyond these dimensions a check, or a Krylov sequence, outgrows the verifier's limits."""
+_FAILURES = LeftOutError, NoWitnessError, AlgorithmError, np.linalg.LinAlgError
 
 
 def certificate(problem: Problem, checks: Mapping[str, Any]) -> Json:
     """The certificate for these checks of one problem, by operation, as JSON values."""
+    held = matrices_of(problem) * (problem.largest_dimension <= _LARGEST)
     data = {
         "kind": problem.kind,
         "reading": problem.reading,
         "discrete": bool(getattr(problem, "dt", 0)),
-        "matrices": {name: spell(problem.rationals(name)) for name in matrices_of(problem)},
+        "matrices": {name: spell(problem.rationals(name)) for name in held},
     }
     entries, others = {}, {}
     for name, check in checks.items():
         try:
+            if problem.largest_dimension > _LARGEST:
+                raise LeftOutError("the problem is too large")
             with np.errstate(all="ignore"):
                 build = _of_gain if isinstance(check, PlacementCheck) else _of_check
                 entries[name] = build(_Entry(name, data), problem, check)
@@ -57,63 +64,52 @@ class _Entry:
         self.parts: Json = {"verdict": None}
         self._left_out: dict[str, str] = {}
 
-    def require(self, parts: Json) -> None:
-        checks = {self.name: parts}
+    def add(self, parts: Json) -> None:
+        checks = {self.name: self.parts | parts}
         text = as_text(FORMAT | {"problem": self._data, "not_certified": {}, "checks": checks})
         if len(text) > _MOST_PER_CHECK:
             raise LeftOutError("it is too large")
         try:
             verify(text)
         except (MalformedError, RejectedError) as fault:
-            raise LeftOutError(f"the verifier does not accept it ({fault})") from None
+            raise LeftOutError(f"the verifier does not accept it ({fault})") from fault
+        self.parts |= parts
 
-    def finished(self, verdict: Verdict, pieces: Mapping[str, Callable[[], Json]]) -> Json:
-        """All pieces with the verdict, if that holds. Otherwise those that hold, and no verdict."""
-        built = {}
-        for key, build in pieces.items():
-            try:
-                built[key] = build()
-            except (LeftOutError, NoWitnessError, AlgorithmError, np.linalg.LinAlgError) as reason:
-                self._left_out[key] = str(reason)
+    def add_first(self, key: str, candidates: Iterable[Json]) -> None:
+        """The first candidate that holds."""
+        with suppress(*_FAILURES):
+            for candidate in candidates:
+                with suppress(LeftOutError):
+                    self.add({key: candidate})
+                    return
+        self._left_out[key] = "the checker's argument does not fit the format, or its limits"
+
+    def finished(self, verdict: Verdict, exact: Callable[[], Json]) -> Json:
+        """Add the exact evidence, and the verdict if that is what all the evidence gives."""
         try:
-            self.require(self.parts | built | {"verdict": verdict.value})
-            self.parts |= built | {"verdict": verdict.value}
-        except LeftOutError:
-            self.require(self.parts)
-            self._salvage(verdict, built)
-        return self.parts | ({"left_out": self._left_out} if self._left_out else {})
-
-    def _salvage(self, verdict: Verdict, built: Json) -> None:
-        for key, piece in [*built.items(), ("verdict", verdict.value)]:
-            if key == "verdict" and "exact" not in self.parts:
-                return
+            piece = {"exact": exact()}
             try:
-                self.require(self.parts | {key: piece})
-                self.parts[key] = piece
+                self.add(piece | {"verdict": verdict.value})
             except LeftOutError as reason:
-                self._left_out[key] = str(reason)
-
-    def first_that_holds(self, key: str, candidates: Iterable[Json]) -> Json:
-        for candidate in candidates:
-            with suppress(LeftOutError):
-                self.require(self.parts | {key: candidate})
-                return candidate
-        raise LeftOutError("the format cannot express the checker's argument")
+                if not isinstance(reason.__cause__, RejectedError):
+                    raise
+                self.add(piece)
+                self._left_out["verdict"] = str(reason)
+        except _FAILURES as reason:
+            self._left_out["exact"] = str(reason)
+        return self.parts | ({"left_out": self._left_out} if self._left_out else {})
 
 
 def _of_check(entry: _Entry, problem: Problem, check: Any) -> Json:
     subject = Subject(entry.name, problem, check)
-    entry.parts |= subject.question()
-    pieces: dict[str, Callable[[], Json]] = {}
+    entry.add(subject.question())
     result, error = getattr(check, "completion", check.floating), check.backward_error
     is_own_witness = result is not check.floating and check.agrees and not subject.has_numbers
     if check.verdict is Verdict.REFUTED:
-        bounds = lower_bounds(subject, check.budget)
-        pieces["lower_bound"] = lambda: entry.first_that_holds("lower_bound", bounds)
+        entry.add_first("lower_bound", lower_bounds(subject, check.budget))
     elif error is not None and error <= check.budget and not is_own_witness:
-        pieces["witness"] = lambda: entry.first_that_holds("witness", _witnesses(subject, result))
-    pieces["exact"] = lambda: _exact_reduction(subject)
-    return entry.finished(check.verdict, pieces)
+        entry.add_first("witness", _witnesses(subject, result))
+    return entry.finished(check.verdict, lambda: _exact_reduction(subject))
 
 
 def _witnesses(subject: Subject, result: Any) -> Iterator[Json]:
@@ -127,6 +123,12 @@ def _witnesses(subject: Subject, result: Any) -> Iterator[Json]:
 
 def _exact_reduction(subject: Subject) -> Json:
     name, E, M, n, truth = subject.name, subject.E, subject.M, subject.n, subject.check.exact
+    chains = (
+        getattr(truth, x, ())
+        for x in ("indices", "right_indices", "left_indices", "infinite_orders")
+    )
+    if sum(map(sum, chains)) > _LONGEST_CHAIN:
+        raise LeftOutError("it is too large")
     if name == "rank":
         reduction = evidence.of_rank(M)
     elif name == "minimal_realization":
@@ -142,11 +144,10 @@ def _exact_reduction(subject: Subject) -> Json:
 
 def _of_gain(entry: _Entry, system: Any, check: PlacementCheck) -> Json:
     request = read_request(system, check.requested, output=entry.name == "place_output")
-    entry.parts |= {
+    question = {
         "poles": spell_numbers(pole for pole in request.poles for _ in range(pole.multiplicity)),
         "tolerances": [*map(spell_size, check.tolerances.tolist())],
         "answer": {"K": spell(check.K)},
     }
-    return entry.finished(
-        check.verdict, {"exact": lambda: evidence.of_loop(check.exact.spectrum, request)}
-    )
+    entry.add(question)
+    return entry.finished(check.verdict, lambda: evidence.of_loop(check.exact.spectrum, request))

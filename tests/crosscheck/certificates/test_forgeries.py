@@ -76,6 +76,18 @@ def descriptor(E, A, form_of_E, inputs):
 
 
 FORGERIES = [
+    ("do not fit together", rank(UNIT, 2, A=[[1], [0]])),
+    ("do not fit together", rank(UNIT, 2, Z=[[1]])),
+    (
+        "pencil is singular",
+        forged(
+            "poles",
+            {"E": ZERO, "A": ZERO},
+            {"count": 0},
+            (2, 2),
+            witness=stairs([(2, 0)], [(2, 0)], Q=UNIT, Z=UNIT, E=ZERO, A=ZERO),
+        ),
+    ),
     ("outside the states", descriptor([[1]], UNIT, [[1, 0], [TINY, 0]], [[0], [1]])),
     ("outside the states", descriptor([[1]], UNIT, [[1, TINY], [0, 0]], [[0], [1]])),
     ("outside the states", descriptor([[1]], UNIT, [[1, TINY], [0, 0]], [[-TINY], [1]])),

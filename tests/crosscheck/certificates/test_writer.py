@@ -96,6 +96,12 @@ def test_evidence_that_is_too_large_leaves_a_witness_and_no_verdict(monkeypatch)
     assert finding.unproved == ["the data's exact structure, and so any verdict"]
 
 
+def test_a_problem_that_is_too_large_is_not_certified():
+    wide = Matrix(np.ones((1, 251)))
+    document = certified(wide, {"rank": crosscheck.rank(wide)})
+    assert document["not_certified"] == {"rank": "the problem is too large"}
+
+
 @pytest.mark.parametrize(
     ("problem", "name"),
     [(PLANT, "v_star"), (ALGEBRAIC, "controllability"), (TransferMatrix([1], [1, 2]), "poles")],
