@@ -33,7 +33,7 @@ def dimension(A, B):
 def faulty(A, B):
     if len(A) == 2:
         raise SystemExit("two")
-    return "three" if len(A) == 3 else len(A)
+    return "three" if len(A) == 3 else 0
 
 def is_lost(A):
     with open("calls", "a") as calls:
@@ -84,7 +84,7 @@ def test_each_kind_of_failure_is_shrunk(run, command, tmp_path):  # noqa: F811
     status, out, _ = command(*flags, "--examples", 30, "--max-size", 3, "--jobs", 1)
     files = (tmp_path / "campaign-counterexamples").iterdir()
     sizes = {file.stem.rpartition("-")[2]: load(file).n for file in files}
-    assert (status, sizes) == (1, {"missed": 1, "raised": 2, "malformed": 3})
+    assert (status, sizes) == (1, {"refuted": 1, "raised": 2, "malformed": 3})
     assert "raised: SystemExit: two" in out
 
 
