@@ -87,6 +87,8 @@ class StagedCase(Case[Any, Any]):
             and self.scaling == verified.scalings[0],
             "the reductions give another answer than the one reported",
         )
+        has_values = fields.get("zero_count") or fields.get("pole_count")
+        require(not has_values or fields["normal_rank"], "a matrix of rank 0 has no zeros or poles")
         return max(verified.errors)
 
     def refute_zeros(self, budget: Fraction, rank: int, values: Array) -> str | None:

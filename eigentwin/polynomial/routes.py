@@ -67,7 +67,12 @@ def zeros(stages: Stages, problem: Problem) -> Fields:
     minimal = _minimal(stages, problem)
     if fraction := _lowest_terms(stages, problem, minimal.system):
         return fraction.structure.zeros_fields(0) | {"values": fraction.top.values}
-    return _picked(stages.of_system("zeros", _scaled_model(stages, minimal)), *_ZEROS) | _ON_MODEL
+    fields = _picked(stages.of_system("zeros", _scaled_model(stages, minimal)), *_ZEROS)
+    if not fields["normal_rank"]:
+        # The witness's transfer matrix is zero, so its invariant zeros are all hidden modes.
+        sides = {name: (0,) * len(fields[name]) for name in _ZEROS[4:]}
+        fields |= sides | _poles(sorted_values([]), ())
+    return fields | _ON_MODEL
 
 
 def poles(stages: Stages, problem: Problem) -> Fields:

@@ -278,3 +278,11 @@ def test_the_command(problem, form, tmp_path, capsys):
     assert any("Infinite pole of order" in line for line in screen)
     assert json.loads(document)["problem"]["kind"] == problem.kind
     assert json.loads(document)["checks"].keys() >= {"poles", "zeros", "minimal_realization", form}
+
+
+def test_a_transfer_matrix_that_is_taken_for_zero_has_no_other_structure():
+    faint = TransferMatrix([[[1e-20], [1e-20]]], [[[1, 3, 2], [1, 3, 2]]])
+    zeros = floating.zeros(faint, balance=False)
+    assert (zeros.normal_rank, zeros.count, zeros.right_indices) == (0, 0, (0, 0))
+    assert zeros.left_indices == (0,)
+    assert crosscheck.smith_mcmillan(faint, balance=False).backward_error is None
