@@ -14,20 +14,20 @@ from typing import Any
 
 import crosscheck
 import exact
-from crosscheck.answers.audit import Audit
+from crosscheck.answers.audit import AnswerCheck, Audit, judge_answer
+from crosscheck.answers.digits import basis_in
 from crosscheck.answers.spans import Span
 from crosscheck.answers.stated import Stated
 from crosscheck.bounds import NoWitnessError, double_above, enclose
-from crosscheck.verdicts import Case
+from crosscheck.verdicts import Case, Verdict
 from eigentwin.budget import EPSILON
 from eigentwin.errors import EigentwinError, InputError
 from eigentwin.problems import Problem
 from exact.arithmetic.balls import Balls
+from floating.unitary import failures_raised
 
 _TOLERANCES = 1, 1.95, 1 / 64
 """As multiples of the budget. A floating twin discards up to half of what it is given."""
-_PRINTING = 4
-"""The budget that printed numbers add, in units of their rounding."""
 
 
 class CountAudit(Audit[Any]):
@@ -46,7 +46,6 @@ class CountAudit(Audit[Any]):
         return max(self.answer.rounding, EPSILON)
 
     def proposals(self, budget: float) -> Iterator[Case[Any, Any]]:
-        budget = max(budget - self.allowed(0), 0)
         check = partial(getattr(crosscheck, self.operation), self.problem, **self.options)
         for share in _TOLERANCES:
             with suppress(EigentwinError):
@@ -60,10 +59,23 @@ class CountAudit(Audit[Any]):
         excess = [stated[x] - getattr(self.truth, x) for x in self.ranks if x in stated]
         return min(excess, default=0) < 0 and max(excess) <= 0
 
-    def allowed(self, budget: float) -> float:
-        """Printing excuses digits, and never a wrong count."""
-        is_rounded = self.answer.fields.keys() - set(self.compared) and self.agrees()
-        return min(budget + _PRINTING * self.answer.rounding, 0.99) if is_rounded else budget
+    def unrounded(self, printed: int) -> dict[str, Any]:
+        """The stated numbers, with the digits that were not printed guessed from the truth."""
+        truths = self.subspaces()
+        return {x: basis_in(Span(truths[x]), self.answer.fields[x], printed) for x in truths}
+
+    def judged(self, uncertainty: float | None) -> AnswerCheck[Any]:
+        """A printed answer is confirmed if one that prints the same is."""
+        check, printed = judge_answer(self, uncertainty), self.answer.printed
+        if not (printed and check.agrees and check.verdict is Verdict.UNDECIDED):
+            return check
+        with suppress(EigentwinError, NoWitnessError, ValueError), failures_raised():
+            answer = Stated(self.answer.fields | self.unrounded(printed))
+            audit = type(self)(self.operation, self.problem, self.truth, answer, **self.options)
+            if (full := judge_answer(audit, uncertainty)).verdict is Verdict.CONFIRMED:
+                explanation = "An answer that prints as this one is exact, or within the budget."
+                return replace(full, explanation=explanation, floating=self.answer, _case=self)
+        return check
 
     def subspaces(self) -> Mapping[str, Balls]:
         """The true bases of those that are stated."""

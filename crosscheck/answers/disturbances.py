@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import floating
-from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
+from crosscheck.answers.audit import AnswerCheck, Proved
 from crosscheck.answers.counts import CountAudit, truth_of
 from crosscheck.answers.nulling import Feedback
 from crosscheck.answers.reach import Resolvent, data, degree_exceeds
@@ -34,6 +34,12 @@ class DisturbanceAudit(CountAudit):
 
     def _disturbance(self) -> Balls:
         return data(read_columns(self.problem, "disturbance", self.options["disturbance"]), "A")
+
+    def unrounded(self, printed: int) -> dict[str, Any]:
+        truth = self.truth
+        basis = truth.cancelled.core if truth.cancelled else truth.nulling.basis
+        span = Span(Balls.of_exact(basis, BITS))
+        return {"friend": Feedback(self.problem).unrounded(span, self.answer.friend, printed)}
 
     def proposals(self, budget: float) -> Iterator[Case[Any, Any]]:
         if "friend" not in self.answer.fields:
@@ -93,7 +99,7 @@ def audit_decoupling(
         implied(fields, "solvable", fields["friend"] is not None, "friend")
     stated = Stated({name: value for name, value in fields.items() if value is not None}, printed)
     audit = DisturbanceAudit("decouple_disturbance", system, truth, stated, **options)
-    check = judge_answer(audit, uncertainty)
+    check = audit.judged(uncertainty)
     if check.verdict is Verdict.REFUTED or not (truth.region and "friend" in stated.fields):
         return check
     given = Matrix(stated.friend, reading="binary").rationals("A")

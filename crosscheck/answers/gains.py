@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from crosscheck.answers.digits import solved
 from crosscheck.answers.lists import half_units
 from crosscheck.answers.reach import data
 from crosscheck.answers.stated import Stated, read_fields
@@ -54,7 +55,7 @@ def audit_gain(
     reach = half_units(check.K.ravel(), printed).reshape(check.K.shape)
     with suppress(AlgorithmError):
         if (
-            better := judged(_unrounded(system, check, reach, output))
+            better := judged(_unrounded(system, check, printed, output))
         ).verdict is Verdict.CONFIRMED:
             return replace(
                 better,
@@ -77,28 +78,20 @@ def audit_gain(
 
 
 @failures_raised()
-def _unrounded(system: System, check: PlacementCheck, reach: Array, output: bool) -> Array:
-    """Gauss–Newton within the printed digits, on det(zI − A + BKC) at a point beside each pole."""
-    from scipy.optimize import lsq_linear  # slow to import
-
+def _unrounded(system: System, check: PlacementCheck, printed: int, output: bool) -> Array:
+    """Fit det(zI − A + BKC) to the request, at a point beside each pole."""
     A, B, poles, n = system.doubles("A"), system.doubles("B"), check.requested, system.n
-    C, K = system.doubles("C") if output else np.eye(n), check.K
+    C = system.doubles("C") if output else np.eye(n)
     sizes = np.where(poles != 0, abs(poles), abs(poles).max() or np.linalg.norm(A) or 1)
     points = poles + sizes / 4 * np.exp(2.4j * np.arange(1, n + 1))
-    is_real = not any(map(np.iscomplexobj, (A, B, C, K)))
-    units = np.array([1] if is_real else [1, 1j])
-    steps, shares = np.kron(units, 0.999 * reach.ravel()), np.zeros(len(units) * K.size)
-    for _ in range(_STEPS):
+
+    def misfit(K: Array) -> tuple[Array, Array]:
         pencils = points[:, None, None] * np.eye(n) - A + B @ K @ C
         signs, logarithms = np.linalg.slogdet(pencils)
         ratios = signs * np.exp(logarithms - np.log(points[:, None] - poles).sum(axis=1))
-        slopes = (C @ np.linalg.solve(pencils, B[None])).mT.reshape(n, -1)
-        jacobian = ratios[:, None] * np.tile(slopes, len(units)) * steps
-        goal = jacobian @ shares + 1 - ratios
-        equations = (np.concatenate([each.real, each.imag]) for each in (jacobian, goal))
-        shares = lsq_linear(*equations, bounds=(-1, 1), method="bvls", tol=1e-30).x.clip(-1, 1)
-        K = check.K + (steps * shares).reshape(-1, *K.shape).sum(axis=0)
-    return K
+        return ratios - 1, ratios[:, None, None] * (C @ np.linalg.solve(pencils, B[None])).mT
+
+    return solved(check.K, printed, misfit, _STEPS)
 
 
 def _misses_anyway(system: System, check: PlacementCheck, reach: Array, output: bool) -> bool:

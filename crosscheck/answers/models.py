@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 import exact
-from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
+from crosscheck.answers.audit import AnswerCheck, Proved
 from crosscheck.answers.counts import CountAudit
+from crosscheck.answers.digits import model_of
 from crosscheck.answers.matching import Matching, Model
 from crosscheck.answers.reach import Resolvent, data, degree_exceeds, refute_response
 from crosscheck.answers.spans import BITS, Span, implied
@@ -103,6 +104,10 @@ class ModelAudit(CountAudit):
         if "degree" in stated and stated["degree"] != truth.degree:
             return bool(stated["degree"] < truth.degree)
         return bool(stated.get("order", truth.order) < truth.degree)
+
+    def unrounded(self, printed: int) -> dict[str, Any]:
+        system: Any = self.problem
+        return {"system": model_of(system, self.answer.system, printed)}
 
     def has_numbers(self, result: Any) -> bool:
         return "system" not in self.answer.fields or result.system is self.answer.system
@@ -196,9 +201,7 @@ def audit_model(
             problem, note = truth.system, " The budget is measured on the exact realization."
         fields["system"] = read_model("system", fields["system"], problem)
         implied(fields, "order", fields["system"].n, "model")
-    check = judge_answer(
-        ModelAudit(operation, problem, truth, Stated(fields, printed)), uncertainty
-    )
+    check = ModelAudit(operation, problem, truth, Stated(fields, printed)).judged(uncertainty)
     return replace(check, explanation=check.explanation + note)
 
 

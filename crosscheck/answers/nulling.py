@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 import exact
-from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
+import floating
+from crosscheck.answers.audit import AnswerCheck, Proved
 from crosscheck.answers.counts import CountAudit, restated
+from crosscheck.answers.digits import solved
 from crosscheck.answers.reach import Resolvent, data, dimension_exceeds
 from crosscheck.answers.spans import BITS, Span, count_or, read_basis, read_gain, with_dimension
 from crosscheck.answers.stated import Reader, Stated, read_fields, whole
@@ -32,9 +34,9 @@ from crosscheck.geometric.case import diagonal_pair, stacked, zeros
 from crosscheck.geometric.isolation import exactly
 from crosscheck.refutation import rank_exceeds
 from crosscheck.statespace.coordinates import ROOM
-from crosscheck.verdicts import Case
+from crosscheck.verdicts import Case, Verdict
 from eigentwin.entries import Array
-from eigentwin.errors import AlgorithmError, UnsupportedError
+from eigentwin.errors import AlgorithmError, EigentwinError, UnsupportedError
 from eigentwin.problems import System
 from exact.arithmetic.balls import Balls
 from exact.geometric.regions import outside
@@ -81,6 +83,12 @@ class Feedback:
         states, outputs = self.parts(columns)
         return stacked(span.beyond(states), outputs)
 
+    def unrounded(self, span: Span, F: Array, printed: int) -> Array:
+        """The gain that prints as F, and comes nearest to being a friend of the subspace."""
+        V, leaks = span.columns.midpoints(), self.leak(span, self.M).midpoints()
+        slopes = np.kron(leaks[:, self.n :], V.T)
+        return solved(F, printed, lambda x: (leaks @ np.vstack([V, x @ V]), slopes))
+
     def fit(self, span: Span, F: Array) -> tuple[Array, Fraction]:
         """A motion X on the subspace V, and the change in A and C that gives F just that one."""
         V, moved = span.columns, self.closed(F) @ span.columns
@@ -106,6 +114,14 @@ class NullingAudit(CountAudit):
 
     def subspaces(self) -> dict[str, Balls]:
         return {"basis": self.truth.enclosed(BITS)} if "basis" in self.answer.fields else {}
+
+    def unrounded(self, printed: int) -> dict[str, Any]:
+        fields, F = super().unrounded(printed), self._gain
+        if F is None:
+            return fields
+        loop, span = Feedback(self.problem, adjoint=self._is_dual), Span(self.truth.enclosed(BITS))
+        F = loop.unrounded(span.complement() if self._is_dual else span, F, printed)
+        return fields | ({"injection": F.conj().T} if self._is_dual else {"friend": F})
 
     def _nulled(self, basis: Array, loop: Feedback) -> Span:
         span = Span.stated(basis, self.answer.rounding, is_real=loop.M.is_real)
@@ -246,9 +262,24 @@ def audit_subspace(
         raise UnsupportedError("a given friend is not judged against inner or outer; omit them")
     if operation == "friends" and options.get("subspace") is None:
         operation, options = "v_star", {}
-    # Any gain is a friend of a small enough subspace.
-    stated = Stated({"dimension": truth.dimension} | fields, printed)
-    return judge_answer(NullingAudit(operation, system, truth, stated, **options), uncertainty)
+
+    def judged(dimension: int) -> AnswerCheck[Any]:
+        stated = Stated({"dimension": dimension} | fields, printed)
+        return NullingAudit(operation, system, truth, stated, **options).judged(uncertainty)
+
+    # Any gain is a friend of a small enough subspace, so one that comes alone is given a dimension.
+    check = judged(truth.dimension)
+    if "dimension" in fields or check.verdict is not Verdict.REFUTED:
+        return check
+    with suppress(EigentwinError):
+        twin = getattr(floating, operation)(system, **options, uncertainty=check.budget)
+        if (other := judged(twin.dimension)).verdict is Verdict.NEARBY:
+            return other
+    explanation = (
+        f"This gain suits no subspace of the true dimension {truth.dimension}, in any problem"
+        " within the budget. Use the exact answer."
+    )
+    return replace(check, verdict=Verdict.MISSED, agrees=False, explanation=explanation)
 
 
 AUDITS = {name: partial(audit_subspace, name) for name in (*_CASES, "friends")}

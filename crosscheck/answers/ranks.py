@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import exact
-from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
+from crosscheck.answers.audit import AnswerCheck, Proved
 from crosscheck.answers.counts import CountAudit
 from crosscheck.answers.reach import data
 from crosscheck.answers.spans import BITS, Span, implied, read_basis
@@ -93,7 +93,7 @@ def audit_rank(
     if "kernel" in fields:
         implied(fields, "rank", width - fields["kernel"].shape[1], "kernel")
     audit = RankAudit("rank", problem, exact.rank(problem), Stated(fields, printed))
-    return judge_answer(audit, uncertainty)
+    return audit.judged(uncertainty)
 
 
 AUDITS = {"rank": audit_rank}

@@ -11,11 +11,17 @@ import numpy as np
 
 import exact
 import floating
-from crosscheck.answers.audit import AnswerCheck, Proved, judge_answer
+from crosscheck.answers.audit import AnswerCheck, Proved
 from crosscheck.answers.completing import roots_of
 from crosscheck.answers.counts import CountAudit, restated
 from crosscheck.answers.excluding import _exclude_values
-from crosscheck.answers.lists import compare_values, finite_values, half_units, is_self_conjugate
+from crosscheck.answers.lists import (
+    compare_values,
+    finite_values,
+    half_units,
+    is_self_conjugate,
+    unrounded,
+)
 from crosscheck.answers.moving import moving_error
 from crosscheck.answers.reach import Resolvent, data, dimension_exceeds
 from crosscheck.answers.spans import BITS, Span, count_or, implied, read_basis, with_dimension
@@ -230,6 +236,12 @@ class SplitAudit(CountAudit):
         stated = self._stated.keys() & {"basis"}
         return {name: Balls.of_exact(self.truth.subspaces()[name], BITS) for name in stated}
 
+    def unrounded(self, printed: int) -> dict[str, Any]:
+        fields = super().unrounded(printed)
+        if "modes" in self._stated:
+            fields["modes"] = sorted_values(unrounded(self.answer.modes, printed, self.truth.modes))
+        return fields
+
     def forward_errors(self) -> dict[str, float | None]:
         errors = super().forward_errors()
         if "modes" in self._stated:
@@ -262,7 +274,7 @@ def audit_split(
         implied(fields, "dimension", sum(fields["indices"]), "indices")
     if "modes" in fields and not system.has("E"):
         implied(fields, "dimension", system.n - len(fields["modes"]), "modes")
-    return judge_answer(SplitAudit(operation, system, truth, Stated(fields, printed)), uncertainty)
+    return SplitAudit(operation, system, truth, Stated(fields, printed)).judged(uncertainty)
 
 
 AUDITS = {name: partial(audit_split, name) for name in ("controllability", "observability")}

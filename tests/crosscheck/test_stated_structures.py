@@ -212,7 +212,7 @@ INJECTION = TURN @ [0, -1, -1, 0]
         ("v_star", ZERO_SPACE, "confirmed"),
         ("v_star", {"friend": FRIEND}, "confirmed"),
         ("v_star", {"basis": ZERO_SPACE, "friend": GOOD_FRIEND}, "confirmed"),
-        ("v_star", {"friend": -FRIEND}, "refuted"),
+        ("v_star", {"friend": -FRIEND}, "missed"),
         ("v_star", {"basis": ZERO_SPACE, "friend": FRIEND * (1 + 1e-9)}, "refuted"),
         ("v_star", TURN[:, :3], "undecided"),
         ("v_star", {"basis": TURN[:, :3], "friend": FRIEND}, "refuted"),
@@ -251,7 +251,7 @@ def test_a_friend_of_a_given_subspace():
 
     own = np.array([[0, -1, 0, 0], [0, -1, 0, 0]]) @ BACK
     assert verdict(own) == "confirmed"
-    assert verdict(np.ones((2, 4))) == "refuted"
+    assert verdict(np.ones((2, 4))) == "missed"
 
 
 @pytest.mark.parametrize(
