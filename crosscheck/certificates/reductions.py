@@ -82,6 +82,10 @@ class Question:
         self.E, self.M = rows @ E @ columns, rows @ M @ columns
         self.rows, self.columns = rows, columns
         require(self.moves_E or self.E == E, "the scaling is not a change of state coordinates")
+        require(
+            not any(map(_hides, (E, M, A), (self.E, self.M, self.M[:n, : A.width]))),
+            "the scaling makes a plain entry negligible",
+        )
         expect(name != "rank" or not self.is_scaled, "a rank is not measured in a scaling")
         if name == "observability":
             self.E, self.M, self.rows, self.columns = self.E.T, self.M.T, columns, rows
@@ -89,6 +93,20 @@ class Question:
         self.outputs, self.inputs = (size - n for size in self.M.shape)
         sides = [slice(n), slice(n, None)] if self.is_similarity else [slice(None)]
         self.parts = [(rows, columns) for rows in sides for columns in sides]
+
+
+def _hides(given: Matrix, scaled: Matrix) -> bool:
+    """Whether an entry that doubles could see beside the largest has been made faint."""
+
+    def depths(matrix: Matrix) -> list[int]:
+        bits = [
+            (abs(x) | abs(y)).bit_length() for x, y in zip(matrix.real, matrix.imag, strict=True)
+        ]
+        top = max(bits, default=0)
+        return [top - size if size else -1 for size in bits]
+
+    pairs = zip(depths(given), depths(scaled), strict=True)
+    return any(0 <= was < 49 and now > max(was + 9, 33) for was, now in pairs)
 
 
 class Answer:

@@ -185,3 +185,14 @@ def test_a_witness_that_is_less_special_explains_nothing():
     exact = {"Q": UNIT, "Z": UNIT, "E": ZERO, "A": flat, "size": 1, "structure": {"rank": 1}}
     document["checks"]["rank"] |= {"exact": spelled(exact), "verdict": "missed"}
     assert verify(json.dumps(document))["rank"].verdict == "missed"
+
+
+def test_a_scaling_that_hides_the_diagonal_proves_nothing():
+    """Beside an entry of 2⁸⁰, the poles could be anywhere."""
+    values = ["-1000", "-5"]
+    witness = stairs(T=UNIT, A=[[-1000, 2**80], [0, -5]], values=values)
+    answer = {"count": 2, "values": values}
+    forgery = forged("poles", {"A": [[1, 1], [0, 2]]}, answer, (2, 2), witness=witness)
+    forgery["checks"]["poles"]["scaling"] = {"rows": [80, 0], "columns": [-80, 0]}
+    with pytest.raises(RejectedError, match="makes a plain entry negligible"):
+        verify(json.dumps(forgery))
