@@ -1,8 +1,10 @@
 """The exact data, enclosed in balls, in the scaling that a check measures in."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from crosscheck.bounds import require
+from crosscheck.bounds import enclose, require
 from eigentwin.entries import Array
 from eigentwin.problems import Problem
 from exact.arithmetic.balls import Balls
@@ -19,3 +21,14 @@ def enclose_data(problem: Problem, name: str, scaling: Scaling) -> Balls:
 def require_real_witness(data: list[Balls], *arrays: Array) -> None:
     if all(matrix.is_real for matrix in data):
         require(not any(map(np.iscomplexobj, arrays)), "the data is real but the witness is not")
+
+
+def stacked(top: Balls, bottom: Balls) -> Balls:
+    return top.T.beside(bottom.T).T
+
+
+def system_pencil(blocks: Mapping[str, Balls]) -> tuple[Balls, Balls]:
+    """diag(I, 0) and [A B; C D]."""
+    top, bottom = blocks["A"].beside(blocks["B"]), blocks["C"].beside(blocks["D"])
+    M, n = stacked(top, bottom), top.shape[0]
+    return enclose(np.eye(M.shape[0], n) @ np.eye(n, M.shape[1])), M

@@ -12,12 +12,12 @@ from crosscheck.pencils import KroneckerCase
 from crosscheck.statespace.controllability import ControllabilityCase, ObservabilityCase
 from crosscheck.statespace.zeros import ZerosCase, as_system_error
 from crosscheck.verdicts import Case, Check, judge
-from eigentwin.entries import Entries
 from eigentwin.errors import InputError
 from eigentwin.problems import Problem, System
 from eigentwin.structure import Structure
 from exact.arithmetic.balls import Balls
 from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import as_entries
 from exact.eigenstructure import Eigenstructure, PencilMatrices, SystemMatrices
 from exact.matrices import exact_matrices, proved_rank
 from exact.precise.arithmetic import Precision
@@ -95,7 +95,7 @@ class _Split(_AtDigits):
         require(witness.A.shape == (n, m + n), "the form has the wrong shape")
         form = witness.A.take(columns=range(m, m + n)), witness.A.take(columns=range(m))
         errors = self._distance(A, form[0], witness.Q), self._distance(B, form[1], B.identity(m))
-        staircase, inputs = (Entries.from_rationals(each.rationals()) for each in form)
+        staircase, inputs = (as_entries(each) for each in form)
         found = exact.controllability(System(staircase, inputs, dt=dt))
         stated = tuple(getattr(answer, name) for name in self.compared)
         require(

@@ -138,7 +138,7 @@ def judge(case: Case[Exact, Floating], uncertainty: float | None) -> Check[Exact
     agrees = case.agrees()
     error: float | None
     try:
-        _require_doubles(case.answer)
+        require_doubles(case.answer)
         error = double_above(case.backward_error())
         obstacle = None if error <= budget else "the proved backward error is above the budget"
     except NoWitnessError as failure:
@@ -158,13 +158,13 @@ def judge(case: Case[Exact, Floating], uncertainty: float | None) -> Check[Exact
     )
 
 
-def _require_doubles(result: Record) -> None:
+def require_doubles(result: Record) -> None:
     """NumPy would round or widen any other type silently, and the proofs would miss it."""
     for value in vars(result).values():
         if isinstance(value, np.ndarray):
             require(value.dtype in (float, complex), "the answer is not in double precision")
         elif isinstance(value, Record):
-            _require_doubles(value)
+            require_doubles(value)
 
 
 def _decide(

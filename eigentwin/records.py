@@ -35,7 +35,7 @@ class Record:
         return hash(tuple(self._summary().values()))
 
     def __repr__(self) -> str:
-        fields = ", ".join(f"{name}={_show(getattr(self, name))}" for name in self.summary_fields)
+        fields = ", ".join(f"{name}={show(getattr(self, name))}" for name in self.summary_fields)
         return f"{type(self).__name__}({fields})"
 
 
@@ -59,7 +59,7 @@ def format_value(value: complex, digits: int = 6) -> str:
     return f"{imag:.{digits}g}j" if real == 0 else f"{real:.{digits}g}{imag:+.{digits}g}j"
 
 
-def _show(value: object) -> str:
+def show(value: object) -> str:
     if isinstance(value, np.ndarray) and value.ndim > 1:
         return f"<{'×'.join(map(str, value.shape))} matrix>"
     if isinstance(value, np.ndarray):

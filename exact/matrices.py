@@ -21,8 +21,16 @@ def row_space(ranks: Ranks, matrix: Over) -> Span[Over]:
     return span
 
 
+def proved_span(matrix: ExactMatrix) -> Proof[Span[ExactMatrix]]:
+    return Proof(row_space, matrix)
+
+
 def proved_rank(matrix: ExactMatrix) -> int:
-    return Proof(row_space, matrix).outline.rank
+    return proved_span(matrix).outline.rank
+
+
+def independent_columns(matrix: ExactMatrix) -> list[int]:
+    return sorted(proved_span(matrix).outline.pivots)
 
 
 @record
@@ -55,5 +63,5 @@ def rank(matrix: Any, *, reading: Reading | None = None) -> Rank:
     the kernel and multiplying it out.
     """
     (A,) = exact_matrices(as_matrix(matrix, reading), "A")
-    proof: Proof[Span[ExactMatrix]] = Proof(row_space, A)
+    proof = proved_span(A)
     return Rank(proof.outline.rank, A, proof)

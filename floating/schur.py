@@ -14,7 +14,7 @@ from floating.decisions import frobenius_norm
 def schur(A: Array) -> tuple[Array, Array, Array]:
     """S, Q and the eigenvalues, with A = Q·S·Qᴴ. For real A, S is real with 2×2 blocks."""
     S, Q = scipy.linalg.schur(A, check_finite=False) if A.size else (A, A)
-    return S, Q, _diagonal_values(np.eye(len(S)), S)
+    return S, Q, diagonal_values(np.eye(len(S)), S)
 
 
 def qz(E: Array, A: Array) -> tuple[Array, Array, Array, Array, Array]:
@@ -23,7 +23,7 @@ def qz(E: Array, A: Array) -> tuple[Array, Array, Array, Array, Array]:
     # LAPACK may flush a tiny pivot. That would overrule the rank decision that called it finite.
     flushed = np.flatnonzero(np.diagonal(T) == 0)
     T[flushed, flushed] = EPSILON * frobenius_norm(T)
-    return T, S, Q, Z, _diagonal_values(T, S)
+    return T, S, Q, Z, diagonal_values(T, S)
 
 
 def diagonal_blocks(S: Array) -> Iterator[slice]:
@@ -34,7 +34,7 @@ def diagonal_blocks(S: Array) -> Iterator[slice]:
         start += size
 
 
-def _diagonal_values(T: Array, S: Array) -> Array:
+def diagonal_values(T: Array, S: Array) -> Array:
     values = np.empty(len(S), complex)
     for block in diagonal_blocks(S):
         if block.stop - block.start == 1:

@@ -17,12 +17,18 @@ from floating.decisions import Allowance
 def failures_raised() -> Iterator[None]:
     """Turn overflow and a failed iteration, which SciPy may only warn of, into our error."""
     try:
-        with np.errstate(over="raise", invalid="raise", under="ignore"), warnings.catch_warnings():
+        with (
+            np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"),
+            warnings.catch_warnings(),
+        ):
             warnings.simplefilter("error", scipy.linalg.LinAlgWarning)
             yield
     except EigentwinError:
         raise
-    except (ArithmeticError, np.linalg.LinAlgError, scipy.linalg.LinAlgWarning) as error:
+    except (ArithmeticError, ValueError, scipy.linalg.LinAlgWarning) as error:
+        # A plain ValueError is a fault of ours, but for SciPy's report of a failed reordering.
+        if type(error) is ValueError and not str(error).startswith("Reordering"):
+            raise
         raise AlgorithmError(f"floating point failed on this data: {error}") from error
 
 

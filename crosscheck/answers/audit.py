@@ -15,7 +15,7 @@ import numpy as np
 
 from crosscheck.answers.stated import Stated
 from crosscheck.bounds import NoWitnessError, double_above
-from crosscheck.verdicts import Case, Check, Exact, Verdict, _require_doubles
+from crosscheck.verdicts import Case, Check, Exact, Verdict, require_doubles
 from eigentwin.budget import budget_for
 from eigentwin.errors import AlgorithmError
 from eigentwin.problems import Problem
@@ -202,7 +202,7 @@ def _proved_error(audit: Audit[Any], case: Case[Any, Any]) -> float | None:
     if not (case.scaling.is_identity and audit.has_numbers(case.answer)):
         return None
     try:
-        _require_doubles(case.answer)
+        require_doubles(case.answer)
         return double_above(max(case.backward_error(), audit.further_error()))
     except NoWitnessError:
         return None

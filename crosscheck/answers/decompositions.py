@@ -43,7 +43,7 @@ from eigentwin.records import format_value, sorted_values
 from eigentwin.square import as_square
 from exact.arithmetic.balls import Balls
 from floating.polynomial.companion import Root
-from floating.schur import _diagonal_values
+from floating.schur import diagonal_values
 from floating.unitary import failures_raised
 
 Kind = Literal["jordan", "schur", "eigenvectors"]
@@ -244,7 +244,7 @@ class SchurAudit(ColumnsAudit):
 
 @failures_raised()
 def _along(T: Array) -> Array:
-    return _diagonal_values(np.eye(len(T)), T)
+    return diagonal_values(np.eye(len(T)), T)
 
 
 def _failed_values(

@@ -70,7 +70,7 @@ class Listing:
         reason = (
             self._refute_count(target, count, radii[0])
             or refute_values(target.E, target.A, radii, rank, np.zeros(0), self.noun)
-            or _exclude_values(target, budget, rank, values, reach, self.noun)
+            or exclude_values(target, budget, rank, values, reach, self.noun)
         )
         if reason or not isinstance(blocked := stated.get(self.blocks_field), tuple):
             return reason
@@ -90,7 +90,7 @@ class Listing:
         return None
 
 
-def _exclude_values(
+def exclude_values(
     target: Target, budget: Fraction, rank: int, values: Array, reach: Array, noun: str
 ) -> str | None:
     """Refute that a pencil of normal rank at most `rank` has values within `reach` of these.

@@ -29,9 +29,9 @@ from crosscheck.bounds import (
     relative,
     require,
 )
+from crosscheck.data import stacked
 from crosscheck.geometric import subspaces
-from crosscheck.geometric.case import diagonal_pair, stacked, zeros
-from crosscheck.geometric.isolation import exactly
+from crosscheck.geometric.case import diagonal_pair, zeros
 from crosscheck.refutation import rank_exceeds
 from crosscheck.statespace.coordinates import ROOM
 from crosscheck.verdicts import Case, Verdict
@@ -39,6 +39,7 @@ from eigentwin.entries import Array
 from eigentwin.errors import AlgorithmError, EigentwinError, UnsupportedError
 from eigentwin.problems import System
 from exact.arithmetic.balls import Balls
+from exact.conversions import exact_matrix
 from exact.geometric.regions import outside
 from exact.spectrum import Spectrum
 from floating.balancing import Scaling
@@ -162,7 +163,7 @@ class NullingAudit(CountAudit):
             return error
         X, change = loop.fit(self._nulled(basis, loop), F)
         if self.operation == "v_good":
-            motion = Spectrum(exactly(X, np.iscomplexobj(X)))
+            motion = Spectrum(exact_matrix(X, np.iscomplexobj(X)))
             require(not outside(motion, self.truth.region), "the motion leaves the region")
         return (error * (2 + norm_above(enclose(F))) + relative(change, loop.M)) * ROOM
 

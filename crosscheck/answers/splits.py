@@ -14,7 +14,7 @@ import floating
 from crosscheck.answers.audit import AnswerCheck, Proved
 from crosscheck.answers.completing import roots_of
 from crosscheck.answers.counts import CountAudit, restated
-from crosscheck.answers.excluding import _exclude_values
+from crosscheck.answers.excluding import exclude_values
 from crosscheck.answers.lists import (
     compare_values,
     finite_values,
@@ -225,7 +225,7 @@ class SplitAudit(CountAudit):
         target = replace(target, E=E, A=both, norms=(target.norms[0], norm_above(both)))
         noun = "an unobservable mode" if self.dual else "an uncontrollable mode"
         reach = half_units(modes, self.answer.printed)
-        return _exclude_values(target, budget, self.system.n, modes, reach, noun)
+        return exclude_values(target, budget, self.system.n, modes, reach, noun)
 
     def findings(self) -> Mapping[str, Record]:
         if "modes" not in self._stated:

@@ -11,7 +11,7 @@ import numpy as np
 from eigentwin.entries import MAX_DIMENSION, Array, read_entries
 from eigentwin.errors import InputError, excerpt
 from eigentwin.problems import size
-from eigentwin.records import Record, _show
+from eigentwin.records import Record, show
 from eigentwin.scalars import parse_scalar
 
 Reader = Callable[[str, Any], Any]
@@ -51,9 +51,7 @@ class Stated(Record):
 
     def __repr__(self) -> str:
         shown = (
-            f"{name}=<{size(value.shape)} matrix>"
-            if _is_matrix(value)
-            else f"{name}={_show(value)}"
+            f"{name}=<{size(value.shape)} matrix>" if _is_matrix(value) else f"{name}={show(value)}"
             for name, value in self.fields.items()
         )
         return f"Stated({', '.join(shown)})"

@@ -8,10 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from crosscheck.bounds import enclose, identity, norm_above, relative, require
-from crosscheck.data import enclose_data
+from crosscheck.data import enclose_data, system_pencil
 from crosscheck.descriptor.zeros import ZerosCase as DescriptorZerosCase
 from crosscheck.polynomial.companion import ScaledMatrix, mapped_back
-from crosscheck.statespace.coordinates import system_pencil
 from crosscheck.statespace.zeros import as_system_error
 from eigentwin.entries import Array
 from eigentwin.polynomial.problems import PolynomialMatrix, PolynomialProblem, PolynomialSystem

@@ -13,11 +13,11 @@ from crosscheck.data import require_real_witness
 from crosscheck.diagonal import rewriting_cost
 from crosscheck.patterns import Layout, read_form
 from eigentwin.entries import Array
-from eigentwin.problems import Matrix
 from eigentwin.records import sorted_values
 from eigentwin.structure import Stair, chain_lengths
 from exact.arithmetic.balls import Balls
-from exact.arithmetic.fields import ExactMatrix, from_rationals
+from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import exact_matrix
 from exact.matrices import proved_rank
 from floating.canonical.witness import Cluster, Clustered
 
@@ -123,4 +123,4 @@ class _Staircase:
         return D - self._exact(self.values[0].real * np.eye(D.shape[0]))
 
     def _exact(self, array: Array) -> ExactMatrix:
-        return from_rationals(Matrix(array, reading="binary").rationals("A"), self._gaussian)
+        return exact_matrix(array, self._gaussian)

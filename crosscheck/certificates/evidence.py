@@ -12,8 +12,7 @@ from crosscheck.placement.matching import is_exactly
 from eigentwin.placement import Request
 from exact.arithmetic.fields import ExactMatrix
 from exact.arithmetic.primes import primes
-from exact.matrices import row_space
-from exact.proof import Proof
+from exact.matrices import proved_span
 from exact.spectrum import Spectrum
 from exact.statespace.controllability import Reachable
 
@@ -56,7 +55,7 @@ def _solve(matrix: ExactMatrix, right_side: ExactMatrix) -> ExactMatrix:
 
 
 def of_rank(A: ExactMatrix) -> Json:
-    span = Proof(row_space, A).exact
+    span = proved_span(A).exact
     Q = _completed(A.take(columns=span.pivots))
     Z = A.unit_rows(span.pivots, A.shape[1]).T.beside(span.kernel)
     form = placed(A.zeros(*A.shape), A.identity(span.rank))

@@ -13,11 +13,11 @@ from crosscheck.bounds import norm_above, singular_value_below, squared_norm
 from crosscheck.claims.catalogue import claim
 from crosscheck.claims.families import PAPER, powers_of_ten
 from crosscheck.strategies import Case, systems
-from crosscheck.strategies.forms import exact_matrix
 from eigentwin.budget import EPSILON, budget_for
 from eigentwin.entries import Array
 from eigentwin.problems import System
 from exact.arithmetic.balls import Balls
+from exact.conversions import exact_matrix
 from exact.eigenstructure import SystemMatrices
 from exact.matrices import exact_matrices
 from floating.decisions import Allowance

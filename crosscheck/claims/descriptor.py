@@ -13,15 +13,7 @@ from hypothesis import strategies as st
 import exact
 import floating
 from crosscheck.claims.catalogue import Measurement, claim, exactly
-from crosscheck.claims.families import (
-    INTACT,
-    OWN,
-    PAPER,
-    WILD,
-    as_entries,
-    has_spectrum,
-    has_structure,
-)
+from crosscheck.claims.families import INTACT, OWN, PAPER, WILD, has_spectrum, has_structure
 from crosscheck.claims.stability import stable
 from crosscheck.descriptor.case import NEARLY_SINGULAR
 from crosscheck.strategies.cases import Case, Planted
@@ -30,6 +22,7 @@ from crosscheck.suite import AnyCheck, operations_for, run_check
 from crosscheck.verdicts import Verdict, refutation_at
 from eigentwin.errors import AlgorithmError
 from eigentwin.problems import System
+from exact.conversions import as_entries
 from exact.descriptor.regularity import descriptor_matrices
 
 _intact = partial(descriptor_systems, dt=st.booleans(), **INTACT)

@@ -15,16 +15,15 @@ from crosscheck.claims.families import (
     INTACT,
     OWN,
     PAPER,
-    as_entries,
     has_spectrum,
     has_structure,
     wild_pencils,
     wild_systems,
 )
 from crosscheck.strategies import Case, matrices, pencils, systems
-from crosscheck.strategies.forms import exact_matrix
 from eigentwin.problems import Matrix, Pencil, System
 from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import as_entries, exact_matrix
 from exact.matrices import exact_matrices, proved_rank
 
 _OPERATIONS = "poles", "controllability", "observability", "minimal_realization", "zeros"

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from crosscheck.claims.catalogue import Family
 from crosscheck.strategies import Case, Planted, matrices, pencils, systems
 from crosscheck.suite import AnyCheck, operations_for, run_check
-from eigentwin.entries import Array, Entries
+from eigentwin.entries import Array
 from eigentwin.problems import Problem
 from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import as_entries
 
 PAPER = "Van Dooren (1981)"
 OWN = "eigentwin"
@@ -78,10 +79,6 @@ def has_spectrum(result: Any, truth: Planted) -> bool:
             for value, blocks in planted
         )
     )
-
-
-def as_entries(matrix: ExactMatrix) -> Entries:
-    return Entries.from_rationals(matrix.rationals())
 
 
 def as_doubles(matrix: ExactMatrix) -> Array:

@@ -14,11 +14,10 @@ import exact
 import floating
 from crosscheck.bounds import squared_norm
 from crosscheck.claims.catalogue import Measurement, claim, exactly, within_budget
-from crosscheck.claims.families import INTACT, OWN, PAPER, WILD, as_entries
+from crosscheck.claims.families import INTACT, OWN, PAPER, WILD
 from crosscheck.claims.jordan_chains import PAPER as CHAINS_PAPER
 from crosscheck.claims.plants import Plant, as_blocks, as_poles, dense_or_sparse, same_span
 from crosscheck.forward import exact_gap
-from crosscheck.geometric.isolation import exactly as binary
 from crosscheck.strategies.cases import Case, Planted
 from crosscheck.strategies.geometric import nulling_systems
 from crosscheck.suite import AnyCheck
@@ -28,6 +27,7 @@ from eigentwin.problems import System
 from exact.arithmetic.fields import ExactMatrix
 from exact.arithmetic.scalars import rational
 from exact.canonical.spans import kernel
+from exact.conversions import as_entries, exact_matrix
 from exact.eigenstructure import SystemMatrices
 from exact.geometric.linear import adjoint, annihilator, pseudo_solve
 from exact.geometric.nulling import Nulling
@@ -174,7 +174,7 @@ def _rebuilt_witness(plant: Plant, answer: Any) -> SystemMatrices:
     """The witness in the user's coordinates, in rationals and with every inverse formed."""
     shown, n, k = answer.witness, plant.n, answer.dimension
     T, rows, form, V, F = (
-        binary(each, not plant.is_real)
+        exact_matrix(each, not plant.is_real)
         for each in (shown.T, shown.rows, shown.form, answer.basis, answer.friend)
     )
     T = (V @ pseudo_solve(V, T.take(columns=range(k)))).beside(T.take(columns=range(k, n)))
@@ -202,7 +202,8 @@ def nulling_witness_exact(case: Case[System]) -> float:
         if check.backward_error is not None:
             witness = _rebuilt_witness(plant, check.floating)
             V, F = (
-                binary(x, not plant.is_real) for x in (check.floating.basis, check.floating.friend)
+                exact_matrix(x, not plant.is_real)
+                for x in (check.floating.basis, check.floating.friend)
             )
             A, B, C, D = witness
             moved = _moved(plant.nulling.matrices.pencil()[1], witness.pencil()[1])
@@ -246,9 +247,9 @@ def nulling_condition_bound(case: Case[System]) -> float | None:
     step = rational(Fraction(1, 2**120))
 
     def small(rows: int, columns: int) -> ExactMatrix:
-        return binary(plant.random.integers(-9, 10, (rows, columns)), not plant.is_real).scaled(
-            step, 0
-        )
+        return exact_matrix(
+            plant.random.integers(-9, 10, (rows, columns)), not plant.is_real
+        ).scaled(step, 0)
 
     (p, m), n = plant.D.shape, plant.n
     T, F, L = A.identity(n) + small(n, n), small(m, n), small(n, p)

@@ -13,7 +13,6 @@ import numpy as np
 from hypothesis import strategies as st
 
 from crosscheck.claims.catalogue import Claim, exactly
-from crosscheck.claims.families import as_entries
 from crosscheck.claims.plants import (
     Plant,
     as_poles,
@@ -29,6 +28,7 @@ from eigentwin.problems import System
 from eigentwin.scalars import spell_scalar
 from exact.arithmetic.fields import ExactMatrix
 from exact.canonical.spans import columns_of, kernel
+from exact.conversions import as_entries
 from exact.geometric.chains import bottom_up_chains, top_down_chains, zero_chains
 from exact.geometric.linear import extended
 from exact.geometric.pencil import climb, friend_through, joined, top_down

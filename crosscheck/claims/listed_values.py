@@ -75,7 +75,7 @@ def _lists(problem: Problem) -> Iterator[_List]:
             )
 
 
-def _none_is(verdict: Verdict, checks: list[Check[Any, Any]]) -> Measurement:
+def none_is(verdict: Verdict, checks: list[Check[Any, Any]]) -> Measurement:
     verdicts = tuple(each.verdict.value for each in checks)
     return Measurement(exactly(verdict not in verdicts), verdicts)
 
@@ -88,7 +88,7 @@ def rounded_values_stand(case: Case[Any]) -> Measurement:
         for each in _lists(case.problem)
         for answer in (each.values, each.records)[: 1 + bool(each.records)]
     ]
-    return _none_is(Verdict.REFUTED, checks)
+    return none_is(Verdict.REFUTED, checks)
 
 
 @claim(OWN, partial(_problems, **INTACT))
@@ -99,7 +99,7 @@ def printed_values_stand(case: Case[Any]) -> Measurement:
         each.judged([f"{value:.{digits}g}" for value in each.values.tolist()], digits)
         for each in _lists(case.problem)
     ]
-    return _none_is(Verdict.REFUTED, checks)
+    return none_is(Verdict.REFUTED, checks)
 
 
 def _spoiled(values: Array, random: np.random.Generator) -> Iterator[Array]:
@@ -127,7 +127,7 @@ def spoiled_values_fall(case: Case[Any]) -> Measurement:
         for each in _lists(case.problem)
         for answer in _spoiled(each.values, random)
     ]
-    return _none_is(Verdict.CONFIRMED, checks)
+    return none_is(Verdict.CONFIRMED, checks)
 
 
 @claim(OWN, partial(_problems, **WILD))

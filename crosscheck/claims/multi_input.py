@@ -11,13 +11,13 @@ from crosscheck.claims.catalogue import Measurement, claim, exactly, random_sour
 from crosscheck.claims.families import FIELDS, INTACT
 from crosscheck.placement import feedbacks as compared
 from crosscheck.strategies.cases import Case, Planted
-from crosscheck.strategies.forms import direct_sum, exact_matrix
 from crosscheck.strategies.state_feedback import pole_requests
 from eigentwin.assignable import is_diagonalizable
 from eigentwin.placement import PlacementError
 from eigentwin.problems import System
 from exact.arithmetic.fields import ExactMatrix, from_rationals
 from exact.canonical.spans import side_by_side
+from exact.conversions import direct_sum, exact_matrix
 from exact.matrices import proved_rank
 from exact.placement import place as rational
 from exact.placement.parametrisation import Parametrisation

@@ -13,12 +13,12 @@ from crosscheck.claims.families import OWN
 from crosscheck.placement import check
 from crosscheck.strategies import Case
 from crosscheck.strategies.cases import Planted
-from crosscheck.strategies.forms import exact_matrix
 from crosscheck.strategies.output_feedback import conjugate_rows, loops, requests
 from eigentwin.placement import TOLERANCE, PlacementError, read_request
 from eigentwin.problems import Matrix, System
 from exact.arithmetic.fields import ExactMatrix
 from exact.canonical.spans import columns_of, kernel, preimage
+from exact.conversions import exact_matrix
 from exact.matrices import exact_matrices, proved_rank
 from exact.placement.forms import jordan_blocks
 from exact.placement.output import one_block_each, place_output

@@ -19,13 +19,13 @@ from crosscheck.claims.catalogue import random_source
 from crosscheck.claims.families import as_doubles
 from crosscheck.forward import exact_gap, projector
 from crosscheck.strategies import Case
-from crosscheck.strategies.forms import exact_matrix
 from eigentwin.entries import Array
 from eigentwin.problems import Matrix, Pencil, System
 from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import exact_matrix
 from exact.eigenstructure import Eigenstructure, PencilMatrices, SystemMatrices
-from exact.matrices import exact_matrices, row_space
-from exact.proof import Proof, Span
+from exact.matrices import exact_matrices, proved_span
+from exact.proof import Span
 from exact.statespace.controllability import Reachable
 
 _STEP = 2.0**-120
@@ -70,8 +70,7 @@ class Experiment(ABC):
 
 
 def _span(matrix: ExactMatrix) -> Span[ExactMatrix]:
-    proof: Proof[Span[ExactMatrix]] = Proof(row_space, matrix)
-    return proof.exact
+    return proved_span(matrix).exact
 
 
 class ImageExperiment(Experiment):

@@ -10,17 +10,17 @@ import numpy as np
 
 import exact
 from crosscheck.claims.catalogue import Measurement, claim, exactly
-from crosscheck.claims.families import INTACT, OWN, as_doubles, as_entries
+from crosscheck.claims.families import INTACT, OWN, as_doubles
 from crosscheck.placement.check import place
 from crosscheck.placement.schur import SchurWitness, schur_witness
 from crosscheck.strategies import Case, Planted
-from crosscheck.strategies.forms import exact_matrix
 from crosscheck.strategies.schur import gaussian_examples, repeated_poles
 from eigentwin.budget import EPSILON, budget_for
 from eigentwin.entries import Array
 from eigentwin.placement import PlacementWarning, read_request
 from eigentwin.problems import System
 from exact.arithmetic.fields import ExactMatrix, from_rationals
+from exact.conversions import as_entries, exact_matrix
 from exact.matrices import exact_matrices, proved_rank
 from exact.placement import schur as precise
 from exact.precise.arithmetic import Precision

@@ -23,12 +23,12 @@ from crosscheck.claims.families import (
 )
 from crosscheck.forward import pair_up
 from crosscheck.strategies import Case, systems
-from crosscheck.strategies.forms import exact_matrix
 from crosscheck.verdicts import Verdict, refutation_at
 from eigentwin.budget import EPSILON
 from eigentwin.entries import Array
 from eigentwin.problems import Pencil, System
 from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import exact_matrix
 from exact.eigenstructure import SystemMatrices
 from exact.matrices import exact_matrices
 

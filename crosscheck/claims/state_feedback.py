@@ -12,7 +12,6 @@ from crosscheck.claims.catalogue import Measurement, claim, exactly, random_sour
 from crosscheck.claims.families import FIELDS, INTACT, OWN
 from crosscheck.placement.check import place as judged
 from crosscheck.strategies.cases import Case
-from crosscheck.strategies.forms import exact_matrix
 from crosscheck.strategies.state_feedback import pole_requests
 from eigentwin.budget import EPSILON
 from eigentwin.errors import UnsupportedError
@@ -20,6 +19,7 @@ from eigentwin.placement import PlacementError, PlacementWarning
 from eigentwin.problems import System
 from exact.arithmetic.fields import ExactMatrix, from_rationals
 from exact.canonical.spans import kernel, side_by_side
+from exact.conversions import exact_matrix
 from exact.matrices import exact_matrices, proved_rank
 from exact.placement import place as rational
 from exact.spectrum import Spectrum

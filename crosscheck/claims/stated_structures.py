@@ -12,7 +12,7 @@ import exact
 from crosscheck.answers import check_answer
 from crosscheck.claims.catalogue import Measurement, claim, exactly, random_source
 from crosscheck.claims.families import COUPLED, FIELDS, OWN, WILD, as_doubles
-from crosscheck.claims.listed_values import _none_is
+from crosscheck.claims.listed_values import none_is
 from crosscheck.strategies import Case, descriptor_systems, matrices, systems
 from crosscheck.verdicts import Check, Verdict, refutation_at
 from eigentwin.entries import Array
@@ -75,7 +75,7 @@ def _doubles(matrix: Any) -> Array:
 def rounded_structures_stand(case: Case[Any]) -> Measurement:
     """An exact basis, model or friend in doubles, with all its structure, is never refuted."""
     checks = [check for each in rounded_answers(case.problem) for check in each.judged()]
-    return _none_is(Verdict.REFUTED, checks)
+    return none_is(Verdict.REFUTED, checks)
 
 
 def _moved(array: Array, share: float, random: np.random.Generator) -> Array:
@@ -113,7 +113,7 @@ def spoiled_structures_fall(case: Case[Any]) -> Measurement:
     for each in rounded_answers(case.problem):
         checks += _wrong_counts(each)
         checks += (x for change in _changes(each, 1e-3, random) for x in each.judged(**change))
-    return _none_is(Verdict.CONFIRMED, checks)
+    return none_is(Verdict.CONFIRMED, checks)
 
 
 @claim(OWN, partial(_problems, **WILD))

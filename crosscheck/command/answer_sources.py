@@ -9,8 +9,8 @@ from typing import Any
 from crosscheck.answers import audits
 from crosscheck.answers.stated import UNNAMED, flat
 from eigentwin.errors import FileError, InputError, excerpt
-from eigentwin.files import _READERS, _variables, printable
-from eigentwin.files.json_text import _KEYS, read_json
+from eigentwin.files import READERS, printable, read_variables
+from eigentwin.files.json_text import KEYS, read_json
 from eigentwin.problems import Problem
 
 _TYPED = re.compile(r"([A-Za-z][\w.-]*)\s*=(.*)", re.DOTALL)
@@ -58,7 +58,7 @@ def _place(key: str, problem: Problem) -> tuple[str, str] | None:
 def _items(source: str, problem: Problem) -> Iterator[tuple[str, Any]]:
     if source.lstrip().startswith("{"):
         yield from read_json(source.encode(errors="replace")).items()
-    elif (typed := _TYPED.fullmatch(source)) and Path(source).suffix.lower() not in _READERS:
+    elif (typed := _TYPED.fullmatch(source)) and Path(source).suffix.lower() not in READERS:
         yield typed[1], _typed(typed[1], typed[2].strip())
     else:
         try:
@@ -82,13 +82,13 @@ def _stored(file: Path, problem: Problem) -> dict[str, Any]:
     def read(names: list[str]) -> dict[str, Any]:
         readers = {
             suffix: reader if reader is read_json else partial(reader, models=[names] * bool(names))
-            for suffix, reader in _READERS.items()
+            for suffix, reader in READERS.items()
         }
-        return _variables(file, readers)
+        return read_variables(file, readers)
 
     held = read([])
     if file.suffix.lower() == ".json":
-        return {key: value for key, value in held.items() if key not in _KEYS.values()}
+        return {key: value for key, value in held.items() if key not in KEYS.values()}
     names = [name for name in held if _place(name, problem)]
     variables = read(names)
     return {name: variables[name] for name in names}

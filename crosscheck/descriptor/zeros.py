@@ -13,6 +13,7 @@ from crosscheck.bounds import (
     require,
     singular_value_below,
 )
+from crosscheck.data import stacked
 from crosscheck.descriptor.case import DescriptorCase, check_twins
 from crosscheck.forward import value_error
 from crosscheck.pencils import verify_equivalence
@@ -81,7 +82,7 @@ class ZerosCase(DescriptorCase[ExactZeros, FloatingZeros]):
 
     def _pencil(self) -> tuple[Balls, Balls]:
         E, A, B, C, D = map(self.data, "EABCD")
-        M = A.beside(B).T.beside(C.beside(D).T).T
+        M = stacked(A.beside(B), C.beside(D))
         rows, columns = (enclose(np.eye(size, self.system.n)) for size in M.shape)
         return rows @ E @ columns.T, M
 

@@ -17,7 +17,7 @@ from crosscheck.bounds import (
     relative,
     require,
 )
-from crosscheck.data import enclose_data, require_real_witness
+from crosscheck.data import enclose_data, require_real_witness, stacked
 from crosscheck.refutation import rank_exceeds
 from crosscheck.statespace.case import SystemCase
 from crosscheck.statespace.controllability import through_basis
@@ -27,10 +27,6 @@ from eigentwin.entries import Array
 from eigentwin.problems import Matrix
 from exact.arithmetic.balls import Balls
 from floating.balancing import Scaling
-
-
-def stacked(top: Balls, bottom: Balls) -> Balls:
-    return top.T.beside(bottom.T).T
 
 
 def zeros(rows: int, columns: int) -> Balls:

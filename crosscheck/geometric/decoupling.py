@@ -7,7 +7,7 @@ from typing import Any
 from crosscheck.answers import check_answer, is_audit
 from crosscheck.bounds import NoWitnessError, norm_below, require
 from crosscheck.geometric.case import judge_design
-from crosscheck.geometric.isolation import Witness, exactly
+from crosscheck.geometric.isolation import Witness
 from crosscheck.geometric.subspaces import SubspaceCase
 from crosscheck.verdicts import Check
 from eigentwin.geometric.regions import Region
@@ -15,6 +15,7 @@ from eigentwin.geometric.requests import read_columns
 from eigentwin.problems import Matrix, System
 from eigentwin.records import format_value
 from exact.arithmetic.balls import Balls
+from exact.conversions import exact_matrix
 from exact.geometric import decoupling as exact_twin
 from exact.geometric.regions import outside
 from exact.matrices import exact_matrices
@@ -69,7 +70,9 @@ class DecouplingCase(SubspaceCase):
             return None
         self.friend()  # it must be a finite matrix of the right shape and field
         A, B, *_ = exact_matrices(self.system, "ABCD")
-        if bad := outside(Spectrum(A + B @ exactly(self.answer.friend, len(A.parts) == 2)), region):
+        if bad := outside(
+            Spectrum(A + B @ exact_matrix(self.answer.friend, len(A.parts) == 2)), region
+        ):
             return f"the closed loop has the eigenvalue {format_value(bad[-1].value)}"
         return None
 

@@ -23,18 +23,14 @@ from crosscheck.geometric.case import diagonal_pair
 from crosscheck.patterns import Layout, has_rank, read_form
 from eigentwin.entries import Array
 from eigentwin.geometric.regions import Region
-from eigentwin.problems import Matrix
 from exact.arithmetic.balls import Balls
-from exact.arithmetic.fields import ExactMatrix, from_rationals
+from exact.arithmetic.fields import ExactMatrix
 from exact.canonical.spans import kernel
+from exact.conversions import exact_matrix
 from exact.geometric.regions import outside
 from exact.spectrum import Spectrum
 from exact.statespace.controllability import Reachable
 from floating.geometric.witness import Isolation
-
-
-def exactly(doubles: Array, gaussian: bool) -> ExactMatrix:
-    return from_rationals(Matrix(doubles, reading="binary").rationals("A"), gaussian)
 
 
 class Loop:
@@ -52,7 +48,7 @@ class Loop:
 
     @cached_property
     def matrix(self) -> ExactMatrix:
-        return exactly(self._high, self.is_complex) + exactly(self._low, self.is_complex)
+        return exact_matrix(self._high, self.is_complex) + exact_matrix(self._low, self.is_complex)
 
 
 class Witness:
@@ -107,7 +103,7 @@ class Witness:
         E, gaussian = self._left_out().finite_E, self.loop.is_complex
         require(has_rank(E, len(E)), "the zeros are not finite")
         if size := len(self._B):
-            free = exactly(self._B, gaussian) @ kernel(exactly(self._D, gaussian))
+            free = exact_matrix(self._B, gaussian) @ kernel(exact_matrix(self._D, gaussian))
             reached = Reachable(self.loop.matrix, free).pivots
             require(len(reached) == size, "the free inputs do not reach all of the subspace")
 

@@ -7,7 +7,6 @@ from crosscheck.answers import is_audit
 from crosscheck.answers.gains import audit_gain
 from crosscheck.placement.verdict import Gain, PlacementCheck, judge_gain
 from eigentwin.assignable import jordan_structure
-from eigentwin.entries import Entries
 from eigentwin.errors import AlgorithmError
 from eigentwin.placement import (
     TOLERANCE,
@@ -20,6 +19,7 @@ from eigentwin.placement import (
 )
 from eigentwin.problems import System
 from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import as_entries
 from exact.placement import output as exact_output
 from exact.placement import place as exact_state
 from exact.statespace.controllability import controllability
@@ -96,7 +96,7 @@ def place_output(
 
 
 def _rounded(gain: ExactMatrix) -> Gain:
-    return Gain(Entries.from_rationals(gain.rationals()).doubles, "exact")
+    return Gain(as_entries(gain).doubles, "exact")
 
 
 def _refuse_if_impossible(system: System, request: Request) -> None:

@@ -11,11 +11,12 @@ from crosscheck.bounds import double_above, norm_above, relative, require
 from crosscheck.refutation import rank_exceeds
 from crosscheck.statespace.case import SystemCase
 from crosscheck.verdicts import Check, judge
-from eigentwin.entries import Array, read_entries
+from eigentwin.entries import Array
 from eigentwin.problems import System
 from eigentwin.structure import Structure
 from exact.arithmetic.balls import Balls
-from exact.arithmetic.fields import ExactMatrix, from_rationals
+from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import exact_matrix
 from exact.matrices import exact_matrices, proved_rank
 from exact.placement import feedbacks as exactly
 from floating.placement import feedbacks as roughly
@@ -69,7 +70,7 @@ class FeedbacksCase(SystemCase[exactly.Feedbacks, roughly.Feedbacks]):
         gaussian = len(exact_matrices(self.system, "AB")[0].parts) == 2
         require(np.isfinite(matrix).all(), "the answer holds a number that is not finite")
         require(gaussian or np.isrealobj(matrix), "real data needs a real witness")
-        return from_rationals(read_entries("W", matrix, "binary").rationals("binary"), gaussian)
+        return exact_matrix(matrix, gaussian)
 
     def refutation(self, budget: Fraction) -> str | None:
         B, chains = self.data("B"), len(self.answer.indices)

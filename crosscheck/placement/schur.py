@@ -14,6 +14,7 @@ from eigentwin.records import record
 from eigentwin.schur import Layers
 from exact.arithmetic.balls import BITS, Balls
 from exact.arithmetic.fields import ExactMatrix, from_rationals
+from exact.conversions import as_entries
 from exact.spectrum import HasSpectrum, Spectrum
 
 
@@ -63,7 +64,7 @@ def schur_witness(system: System, request: Request, answer: Any, bits: int = BIT
 
 def _entries(name: str, matrix: Array | ExactMatrix) -> Entries:
     if isinstance(matrix, ExactMatrix):
-        return Entries.from_rationals(matrix.rationals())
+        return as_entries(matrix)
     require(np.isfinite(matrix).all(), f"{name} holds a number that is not finite")
     return read_entries(name, matrix, "binary")
 

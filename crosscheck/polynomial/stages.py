@@ -13,7 +13,7 @@ from crosscheck.descriptor import realization as descriptor_realization
 from crosscheck.descriptor import zeros as descriptor_zeros
 from crosscheck.polynomial.companion import ScaledMatrix, verify_linearization
 from crosscheck.statespace import poles, realization, zeros
-from crosscheck.verdicts import Case, Check, Verdict, _require_doubles, judge
+from crosscheck.verdicts import Case, Check, Verdict, judge, require_doubles
 from eigentwin.entries import Array
 from eigentwin.errors import UnsupportedError
 from eigentwin.polynomial.problems import PolynomialMatrix
@@ -62,7 +62,7 @@ class _Verified:
     def _next(self, *fields: str) -> Any:
         found = next(self._stages, None)
         require(all(hasattr(found, name) for name in fields), "a stage of the answer is missing")
-        _require_doubles(found)  # type: ignore[arg-type]
+        require_doubles(found)  # type: ignore[arg-type]
         return found
 
 

@@ -42,7 +42,7 @@ def print_audit(
     from rich.table import Table
     from rich.text import Text
 
-    from crosscheck.reports.screen import _COLOURS
+    from crosscheck.reports.screen import COLOURS
 
     verdicts = Table(box=None, pad_edge=False)
     for heading in ("", "exact", "answer", "verdict", "backward error", "budget"):
@@ -52,7 +52,7 @@ def print_audit(
     details.add_column(overflow="fold")
     for name, check in checks.items():
         errors = upper_bound(check.backward_error), f"{check.budget:.1e}"
-        verdict = Text(check.verdict, _COLOURS.get(check.verdict, "bold red"))
+        verdict = Text(check.verdict, COLOURS.get(check.verdict, "bold red"))
         verdicts.add_row(name, *_counts(check), verdict, *errors)
         if lines := _details(name, check):
             details.add_row(name, "\n".join(lines))

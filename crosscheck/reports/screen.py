@@ -13,7 +13,7 @@ from crosscheck.suite import AnyCheck
 from crosscheck.verdicts import Verdict
 from eigentwin.problems import Problem
 
-_COLOURS = {Verdict.CONFIRMED: "green", Verdict.NEARBY: "yellow", Verdict.UNDECIDED: "magenta"}
+COLOURS = {Verdict.CONFIRMED: "green", Verdict.NEARBY: "yellow", Verdict.UNDECIDED: "magenta"}
 
 
 def print_report(title: str, problem: Problem, checks: Mapping[str, AnyCheck]) -> None:
@@ -47,7 +47,7 @@ def _verdicts(checks: Mapping[str, AnyCheck]) -> Table:
         table.add_row(
             subject.label,
             *(str(getattr(result, subject.headline)) for result in (check.exact, check.floating)),
-            Text(check.verdict, _COLOURS.get(check.verdict, "bold red")),
+            Text(check.verdict, COLOURS.get(check.verdict, "bold red")),
             upper_bound(check.backward_error),
             upper_bound(max(forward, default=None) if check.agrees else None),
         )

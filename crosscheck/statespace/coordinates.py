@@ -82,17 +82,6 @@ def compound_error(errors: Mapping[str, Fraction], data: Blocks, more: Fraction)
     return error and error / norm
 
 
-def stacked(top: Balls, bottom: Balls) -> Balls:
-    return top.T.beside(bottom.T).T
-
-
-def system_pencil(blocks: Blocks) -> tuple[Balls, Balls]:
-    """diag(I, 0) and [A B; C D]."""
-    top, bottom = blocks["A"].beside(blocks["B"]), blocks["C"].beside(blocks["D"])
-    M, n = stacked(top, bottom), top.shape[0]
-    return enclose(np.eye(M.shape[0], n) @ np.eye(n, M.shape[1])), M
-
-
 class TransformedCase(SystemCase[Exact, Floating]):
     """A case whose answer holds a transformation and systems in the user's own units."""
 

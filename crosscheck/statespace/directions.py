@@ -25,10 +25,11 @@ from crosscheck.bounds import (
 from crosscheck.canonical.chains import refute_blocks
 from crosscheck.canonical.segre import codimension, same_blocks
 from crosscheck.canonical.witness import claim_of, prove_blocks, verify_blocks
-from crosscheck.data import require_real_witness
+from crosscheck.data import require_real_witness, stacked, system_pencil
 from crosscheck.forward import value_error
 from crosscheck.patterns import has_rank
-from crosscheck.statespace.coordinates import Blocks, TransformedCase, stacked, system_pencil
+from crosscheck.statespace.coordinates import Blocks, TransformedCase
+from crosscheck.statespace.zeros import as_system_error
 from crosscheck.verdicts import Check, judge
 from eigentwin.problems import System
 from eigentwin.structure import Structure
@@ -156,13 +157,12 @@ class ZeroDirectionsCase(DirectionsCase):
         answer, (E, M) = self.answer, system_pencil(data)
         claim = claim_of(answer.eigenvalues, answer.values)
         layout, error_in_E, error_in_M = verify_blocks(E, M, answer.witness, claim)
-        require(error_in_E < 1 and layout.rank_of_E == self.system.n, "the witness is not a system")
+        require(layout.rank_of_E == self.system.n, "the witness is not a system")
         require(
             layout.system_structure() == answer.structure,
             "the reduction has another structure than the one reported",
         )
-        growth = 1 / (1 - error_in_E) ** 2  # as for `zeros`
-        return relative(error_in_M, M) * growth + (growth - 1)
+        return as_system_error(error_in_E, relative(error_in_M, M))
 
     def error_in_directions(self, data: Blocks, motions: list[Motion]) -> Fraction:
         require(not any(norm_above(each.output) for each in motions), "a zero has an output")

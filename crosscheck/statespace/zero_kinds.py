@@ -9,17 +9,12 @@ from fractions import Fraction
 import numpy as np
 
 from crosscheck.bounds import enclose, norm_above, require
+from crosscheck.data import system_pencil
 from crosscheck.diagonal import rewriting_cost
 from crosscheck.forward import value_error
 from crosscheck.refutation import refute_values
 from crosscheck.statespace.case import refute_modes
-from crosscheck.statespace.coordinates import (
-    ROOM,
-    Coordinates,
-    TransformedCase,
-    compound_error,
-    system_pencil,
-)
+from crosscheck.statespace.coordinates import ROOM, Coordinates, TransformedCase, compound_error
 from crosscheck.statespace.kalman import require_pattern, verify_decomposition
 from crosscheck.statespace.zeros import ZerosCase
 from crosscheck.verdicts import Check, judge

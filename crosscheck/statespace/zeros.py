@@ -2,11 +2,10 @@
 
 from fractions import Fraction
 
-import numpy as np
-
 import exact
 import floating
-from crosscheck.bounds import enclose, norm_above, relative, require
+from crosscheck.bounds import norm_above, relative, require
+from crosscheck.data import system_pencil
 from crosscheck.forward import value_error
 from crosscheck.pencils import verify_equivalence
 from crosscheck.refutation import refute_values
@@ -53,11 +52,7 @@ class ZerosCase(SystemCase[ExactZeros, FloatingZeros]):
         return {"values": value_error(self.answer.values, self.truth.spectrum.enclosures)}
 
     def _pencil(self) -> tuple[Balls, Balls]:
-        A, B, C, D = map(self.data, "ABCD")
-        M = A.beside(B).T.beside(C.beside(D).T).T
-        E = np.zeros(M.shape)
-        E[: self.system.n, : self.system.n] = np.eye(self.system.n)
-        return enclose(E), M
+        return system_pencil({name: self.data(name) for name in "ABCD"})
 
 
 def as_system_error(error_in_E: Fraction, relative_error: Fraction) -> Fraction:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from crosscheck.strategies.cases import Planted
-from crosscheck.strategies.forms import chain, direct_sum, jordan_matrix
+from crosscheck.strategies.forms import chain, jordan_matrix
 from crosscheck.strategies.roots import (
     Blocks,
     Root,
@@ -20,6 +20,7 @@ from crosscheck.strategies.roots import (
     total_degree,
 )
 from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import direct_sum
 from exact.eigenstructure import SystemMatrices
 
 

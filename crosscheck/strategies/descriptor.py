@@ -13,11 +13,12 @@ from hypothesis import strategies as st
 from crosscheck.strategies.cases import Case, Planted
 from crosscheck.strategies.disguises import Disguise, Disguises
 from crosscheck.strategies.drawing import Drawer, Part
-from crosscheck.strategies.forms import direct_sum, exact_matrix, repeated
+from crosscheck.strategies.forms import repeated
 from crosscheck.strategies.roots import Blocks, Root, is_stable, merged, polynomial, total_degree
 from crosscheck.strategies.statespace import systems
 from eigentwin.problems import System
 from exact.arithmetic.fields import ExactMatrix, from_rationals
+from exact.conversions import direct_sum, exact_matrix
 from exact.descriptor.realization import DescriptorMatrices
 
 Facts = dict[str, dict[str, Any]]

@@ -13,9 +13,9 @@ import numpy as np
 from crosscheck.bounds import sqrt_above, sqrt_below, squared_norm
 from crosscheck.strategies.cases import Case, Kind, Planted
 from crosscheck.strategies.drawing import Drawer, Part, insist
-from crosscheck.strategies.forms import exact_matrix
 from eigentwin.entries import Entries
 from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import as_entries, exact_matrix
 
 _MOST_STRENGTH = 12
 """At strength s, a transformation of size n takes s·n/4 elementary steps."""
@@ -78,7 +78,7 @@ class Disguise:
         """Perturb and round as asked. The truth survives only if nothing moved."""
 
         def entries(exact: Mapping[str, ExactMatrix]) -> dict[str, Entries]:
-            return {name: Entries.from_rationals(each.rationals()) for name, each in exact.items()}
+            return {name: as_entries(each) for name, each in exact.items()}
 
         special = kind(**entries(matrices), reading="decimal")
         if not (self._distance or self._rounded):

@@ -1,27 +1,11 @@
 """Exact canonical blocks, from which planted problems are put together."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable
 
 from crosscheck.strategies.roots import Blocks, Root, coefficients, degree
-from eigentwin.entries import Rationals, read_entries
+from eigentwin.entries import Rationals
 from exact.arithmetic.fields import ExactMatrix, from_rationals
-
-
-def exact_matrix(entries: Any, gaussian: bool) -> ExactMatrix:
-    """The matrix with exactly these entries, over Q or Q(i)."""
-    return from_rationals(read_entries("a form", entries, "binary").rationals("binary"), gaussian)
-
-
-def direct_sum(blocks: Sequence[ExactMatrix], gaussian: bool) -> ExactMatrix:
-    width = sum(block.shape[1] for block in blocks)
-    total, start = exact_matrix(np.zeros((0, width)), gaussian), 0
-    for block in blocks:
-        columns = range(start, start := start + block.shape[1])
-        total = total.stack(block @ block.unit_rows(columns, width))
-    return total
+from exact.conversions import direct_sum
 
 
 def chain(roots: Iterable[Root], gaussian: bool) -> ExactMatrix:

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from crosscheck.strategies.cases import Case, Planted
 from crosscheck.strategies.disguises import Disguise, Disguises
 from crosscheck.strategies.drawing import Drawer, Part, insist
-from crosscheck.strategies.forms import direct_sum, jordan_matrix
+from crosscheck.strategies.forms import jordan_matrix
 from crosscheck.strategies.roots import Blocks, total_degree
 from eigentwin.problems import Matrix
+from exact.conversions import direct_sum
 
 
 @st.composite

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from crosscheck.strategies.cases import Case, Planted
 from crosscheck.strategies.disguises import Disguise, Disguises
 from crosscheck.strategies.drawing import Drawer, Part, insist
-from crosscheck.strategies.forms import direct_sum, exact_matrix, jordan_matrix
+from crosscheck.strategies.forms import jordan_matrix
 from crosscheck.strategies.roots import total_degree
 from eigentwin.problems import Pencil
 from exact.arithmetic.fields import ExactMatrix
+from exact.conversions import direct_sum, exact_matrix
 
 _MOST_SINGULAR_BLOCKS = 3
 

@@ -17,7 +17,7 @@ from crosscheck.strategies.cases import Case, Planted
 from crosscheck.strategies.channels import order
 from crosscheck.strategies.disguises import Disguise, Disguises
 from crosscheck.strategies.drawing import Drawer, Part
-from crosscheck.strategies.forms import direct_sum, exact_matrix, repeated
+from crosscheck.strategies.forms import repeated
 from crosscheck.strategies.roots import Blocks, Root, merged, polynomial, total_degree
 from eigentwin.entries import Reading, read_entries
 from eigentwin.polynomial.problems import PolynomialMatrix, PolynomialSystem, TransferMatrix
@@ -25,6 +25,7 @@ from eigentwin.polynomial.terms import rearranged
 from exact.arithmetic.fields import ExactMatrix
 from exact.arithmetic.polynomial_matrices import ONE, PolynomialGrid
 from exact.arithmetic.polynomials import Polynomial
+from exact.conversions import direct_sum, exact_matrix
 
 
 class _Piece(NamedTuple):

@@ -16,7 +16,7 @@ from eigentwin.problems import Matrix, Pencil, System
 AnyProblem = System | Pencil | Matrix | PolynomialMatrix | TransferMatrix | PolynomialSystem
 
 _Readers = Mapping[str, Callable[..., dict[str, Any]]]
-_READERS: _Readers = {
+READERS: _Readers = {
     ".json": read_json,
     ".npz": read_npz,
     ".mat": read_mat,
@@ -25,7 +25,7 @@ _READERS: _Readers = {
 # Poles are read apart from the model, so that a stray variable of that name cannot spoil `load`.
 _POLE_READERS = {
     suffix: reader if reader is read_json else partial(reader, models=[["poles"]])
-    for suffix, reader in _READERS.items()
+    for suffix, reader in READERS.items()
 }
 
 
@@ -38,7 +38,7 @@ def load(path: str | os.PathLike[str], *, reading: Reading | None = None) -> Any
     """
     file = Path(path)
     try:
-        return _problem(_variables(file), reading)
+        return _problem(read_variables(file), reading)
     except InputError as error:
         raise type(error)(f"{printable(str(file))}: {error}") from None
 
@@ -46,7 +46,7 @@ def load(path: str | os.PathLike[str], *, reading: Reading | None = None) -> Any
 def load_poles(path: str | os.PathLike[str]) -> Any:
     """The variable `poles` of a file, not yet validated, or None if it has none."""
     try:
-        return _variables(Path(path), _POLE_READERS).get("poles")
+        return read_variables(Path(path), _POLE_READERS).get("poles")
     except InputError as error:
         raise type(error)(f"{printable(str(path))}: {error}") from None
 
@@ -56,14 +56,14 @@ def printable(name: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in name)
 
 
-def _variables(file: Path, readers: _Readers = _READERS) -> dict[str, Any]:
+def read_variables(file: Path, readers: _Readers = READERS) -> dict[str, Any]:
     reader = readers.get(file.suffix.lower())
     try:
         if file.is_dir():
             raise FileError("this is a folder, not a file")
         file.stat()
         if reader is None:
-            raise FileError(f"unknown format; the formats are {', '.join(_READERS)}")
+            raise FileError(f"unknown format; the formats are {', '.join(READERS)}")
         content = file.read_bytes()
     except OSError as error:
         raise FileError(f"cannot read the file: {error.strerror}") from None

@@ -8,7 +8,7 @@ from eigentwin.errors import FileError, excerpt
 
 FORMAT = 1
 
-_KEYS = {key.lower(): key for key in (*"ABCDETUVW", "coefficients", "num", "den", "dt", "format")}
+KEYS = {key.lower(): key for key in (*"ABCDETUVW", "coefficients", "num", "den", "dt", "format")}
 
 
 def read_json(content: bytes) -> dict[str, Any]:
@@ -44,7 +44,7 @@ def _number(text: str) -> Decimal | str:
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     document: dict[str, Any] = {}
     for spelling, value in pairs:
-        key = _KEYS.get(spelling.strip().lower(), spelling)
+        key = KEYS.get(spelling.strip().lower(), spelling)
         if key in document:
             raise FileError(f"the key {excerpt(key)} appears twice")
         document[key] = value

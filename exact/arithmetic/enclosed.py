@@ -10,7 +10,7 @@ from flint import acb, acb_mat, arb, ctx, fmpq
 
 from eigentwin.entries import Rationals
 from exact.arithmetic.balls import Balls, interval
-from exact.arithmetic.fields import ExactMatrix, _FlintMatrix
+from exact.arithmetic.fields import ExactMatrix, FlintMatrix
 from exact.arithmetic.roots import Enclosure
 
 
@@ -20,7 +20,7 @@ def precision(bits: int) -> Iterator[None]:
         yield
 
 
-class EnclosedMatrix(_FlintMatrix):
+class EnclosedMatrix(FlintMatrix):
     """Encloses one matrix, at the current `precision`. ZeroDivisionError asks for more bits."""
 
     @classmethod

@@ -89,7 +89,7 @@ def complement(indices: Indices, size: int) -> list[int]:
     return sorted(set(range(size)).difference(indices))
 
 
-class _FlintMatrix(FieldMatrix):
+class FlintMatrix(FieldMatrix):
     def __init__(self, raw: Any) -> None:
         self.raw = raw
 
@@ -141,7 +141,7 @@ class _FlintMatrix(FieldMatrix):
         return 0 in self.shape or bool(self.raw == self._build(*self.shape).raw)
 
 
-class ModularMatrix(_FlintMatrix):
+class ModularMatrix(FlintMatrix):
     """A matrix over GF(p)."""
 
     def _build(self, rows: int, columns: int, *entries: list[Any]) -> Self:
@@ -210,7 +210,7 @@ class ExactMatrix(ReducibleMatrix):
         return sympy.ImmutableMatrix(*shape, entries)
 
 
-class RationalMatrix(_FlintMatrix, ExactMatrix):
+class RationalMatrix(FlintMatrix, ExactMatrix):
     """A matrix over Q."""
 
     def _build(self, rows: int, columns: int, *entries: list[Any]) -> Self:

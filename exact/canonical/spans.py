@@ -4,15 +4,14 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from exact.arithmetic.fields import ExactMatrix, FieldMatrix
-from exact.matrices import row_space
-from exact.proof import Over, Proof, Ranks, Span
+from exact.matrices import proved_span
+from exact.proof import Over, Proof, Ranks
 
 Columns = TypeVar("Columns", bound=FieldMatrix)
 
 
 def kernel(matrix: ExactMatrix) -> ExactMatrix:
-    proof: Proof[Span[ExactMatrix]] = Proof(row_space, matrix)
-    return proof.exact.kernel
+    return proved_span(matrix).exact.kernel
 
 
 def beyond(base: ExactMatrix, candidates: ExactMatrix) -> ExactMatrix:
@@ -29,7 +28,7 @@ def _new_rows(ranks: Ranks, base: Over, candidates: Over) -> list[int]:
 def completed(basis: ExactMatrix) -> ExactMatrix:
     """Independent columns, followed by the unit vectors that make them a square basis."""
     size = basis.shape[0]
-    return basis.beside(basis.unit_rows(Proof(row_space, basis.T).outline.free, size).T)
+    return basis.beside(basis.unit_rows(proved_span(basis.T).outline.free, size).T)
 
 
 def preimage(matrix: ExactMatrix, images: ExactMatrix) -> ExactMatrix:

@@ -3,13 +3,13 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from eigentwin.entries import Entries
 from eigentwin.problems import System
 from eigentwin.records import Record, record
 from exact.arithmetic.fields import ExactMatrix, complement
+from exact.canonical.spans import kernel
+from exact.conversions import as_entries
 from exact.descriptor.regularity import RegularPencil, descriptor_matrices
-from exact.matrices import proved_rank, row_space
-from exact.proof import Proof
+from exact.matrices import independent_columns, proved_rank
 from exact.statespace.realization import ExactSystem
 
 
@@ -44,7 +44,7 @@ class Realization(Record):
     def system(self) -> System:
         """A system of that order with exactly the same transfer matrix."""
         model = _without_static_modes(self._irreducible) if self._is_minimal else self._irreducible
-        A, B, C, D, E = (Entries.from_rationals(matrix.rationals()) for matrix in model)
+        A, B, C, D, E = (as_entries(matrix) for matrix in model)
         return ExactSystem(A, B, C, D, E, dt=self._dt)
 
 
@@ -65,7 +65,7 @@ def minimal_realization(system: System) -> Realization:
     model = _irreducible(system, "minimal_realization")
     n, degree, static = model.A.shape[0], proved_rank(model.E), 0
     if degree < n:
-        static = proved_rank(_kernel(model.E.T).T @ model.A @ _kernel(model.E))
+        static = proved_rank(kernel(model.E.T).T @ model.A @ kernel(model.E))
     return Realization(n - static, degree, model, True, system.dt)
 
 
@@ -88,8 +88,8 @@ def _without_static_modes(system: DescriptorMatrices) -> DescriptorMatrices:
     """Bring E to diag(I, 0), and solve the algebraic equations for all the states they can."""
     E, n = system.E, system.E.shape[0]
     rows, columns = _independent_rows(E), _independent_rows(E.T)
-    left = E.take(rows, columns).solve(E.unit_rows(rows, n)).stack(_kernel(E.T).T)
-    A, B, C, D, E = system.projected(left, E.unit_rows(columns, n).T.beside(_kernel(E)))
+    left = E.take(rows, columns).solve(E.unit_rows(rows, n)).stack(kernel(E.T).T)
+    A, B, C, D, E = system.projected(left, E.unit_rows(columns, n).T.beside(kernel(E)))
 
     algebraic = A.take(range(len(rows), n), range(len(rows), n))
     solved, fixed = (
@@ -104,9 +104,4 @@ def _without_static_modes(system: DescriptorMatrices) -> DescriptorMatrices:
 
 
 def _independent_rows(matrix: ExactMatrix) -> list[int]:
-    return sorted(Proof(row_space, matrix.T).outline.pivots)
-
-
-def _kernel(matrix: ExactMatrix) -> ExactMatrix:
-    kernel: ExactMatrix = Proof(row_space, matrix).exact.kernel
-    return kernel
+    return independent_columns(matrix.T)

@@ -17,8 +17,8 @@ from eigentwin.problems import Matrix, System, require_system
 from eigentwin.records import record
 from exact.arithmetic.fields import ExactMatrix, over_one_field
 from exact.canonical.spans import preimage
+from exact.conversions import direct_sum
 from exact.matrices import exact_matrices, proved_rank
-from exact.placement.forms import direct_sum
 from exact.placement.parametrisation import Parametrisation
 
 
@@ -47,7 +47,9 @@ class Feedbacks(Family):
             self._chains_within(level),
         )
         Phi = point.unit_rows(range(width), len(self.indices)).T
-        U, V = self.parametrisation.solution(direct_sum([point] * width, point), Phi)
+        U, V = self.parametrisation.solution(
+            direct_sum([point] * width, len(point.parts) == 2), Phi
+        )
         return NullSpace(U.to_sympy(), V.to_sympy())
 
     def member(self, J: Any, Phi: Any) -> Member:

@@ -8,6 +8,7 @@ from eigentwin.assignable import Sizes
 from eigentwin.entries import Entries
 from eigentwin.placement import Pole
 from exact.arithmetic.fields import ExactMatrix, from_rationals
+from exact.conversions import direct_sum
 
 
 def jordan_block(pole: Pole, size: int, *, real: bool) -> ExactMatrix:
@@ -30,11 +31,4 @@ def jordan_blocks(blocks: Mapping[Pole, Sizes], *, real: bool) -> list[ExactMatr
 
 
 def jordan_matrix(blocks: Mapping[Pole, Sizes], like: ExactMatrix) -> ExactMatrix:
-    return direct_sum(jordan_blocks(blocks, real=len(like.parts) == 1), like)
-
-
-def direct_sum(blocks: Sequence[ExactMatrix], like: ExactMatrix) -> ExactMatrix:
-    width, rows, start = sum(block.shape[1] for block in blocks), [], 0
-    for block in blocks:
-        rows.append(block @ like.unit_rows(range(start, start := start + block.shape[1]), width))
-    return like.zeros(0, width).stack(*rows)
+    return direct_sum(jordan_blocks(blocks, real=len(like.parts) == 1), len(like.parts) == 2)

@@ -22,11 +22,11 @@ from exact.arithmetic.fields import ExactMatrix, from_rationals
 from exact.arithmetic.polynomials import Polynomial
 from exact.arithmetic.roots import isolate_roots
 from exact.canonical.spans import kernel
-from exact.matrices import exact_matrices, proved_rank
+from exact.matrices import exact_matrices, independent_columns, proved_rank
 from exact.placement.forms import jordan_blocks
 from exact.placement.output_minors import Minors, has_few_minors
 from exact.placement.output_poles import minimal_polynomial, requested_polynomial
-from exact.placement.output_variant import Plant, RightVariant, independent_columns, polynomial_of
+from exact.placement.output_variant import Plant, RightVariant, polynomial_of
 from exact.statespace.realization import minimal_realization
 
 _METHODS = ("auto", "right", "left")

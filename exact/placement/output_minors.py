@@ -13,8 +13,8 @@ from eigentwin.entries import Rationals
 from exact.arithmetic.fields import ExactMatrix, from_rationals
 from exact.arithmetic.polynomials import Polynomial
 from exact.canonical.spans import kernel, preimage
-from exact.matrices import proved_rank
-from exact.placement.output_variant import Plant, independent_columns, polynomial_of, unvec
+from exact.matrices import independent_columns, proved_rank
+from exact.placement.output_variant import Plant, polynomial_of, unvec
 
 _MOST_MINORS = 126
 

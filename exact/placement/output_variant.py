@@ -17,8 +17,7 @@ from exact.arithmetic.determinants import characteristic_polynomial
 from exact.arithmetic.fields import ExactMatrix, from_rationals
 from exact.arithmetic.polynomials import Polynomial
 from exact.canonical.spans import columns_of, kernel, preimage, side_by_side
-from exact.matrices import proved_rank, row_space
-from exact.proof import Proof
+from exact.matrices import proved_rank
 
 
 class Plant(NamedTuple):
@@ -110,10 +109,6 @@ class RightVariant:
 def polynomial_of(A: ExactMatrix) -> Polynomial:
     n = A.shape[0]
     return characteristic_polynomial(A.identity(n), A) if n else Polynomial(1)
-
-
-def independent_columns(matrix: ExactMatrix) -> list[int]:
-    return sorted(Proof(row_space, matrix).outline.pivots)
 
 
 def kron(left: ExactMatrix, right: ExactMatrix) -> ExactMatrix:

@@ -15,8 +15,9 @@ from eigentwin.problems import System, counted
 from eigentwin.records import Record, format_value, record
 from exact.arithmetic.fields import ExactMatrix, from_rationals
 from exact.canonical.spans import kernel, side_by_side
+from exact.conversions import direct_sum
 from exact.matrices import exact_matrices, proved_rank
-from exact.placement.forms import direct_sum, jordan_block, jordan_blocks, jordan_matrix
+from exact.placement.forms import jordan_block, jordan_blocks, jordan_matrix
 from exact.placement.parametrisation import Parametrisation
 from exact.placement.schur import schur_gain
 from exact.placement.sensitivity import least_sensitive
@@ -167,9 +168,9 @@ def _all_chains(A: ExactMatrix, B: ExactMatrix, J: ExactMatrix) -> ExactMatrix:
     (n, m), size = B.shape, J.shape[0]
     # Equation i of column k is row k·n + i. J acts on the k, for each state alike.
     by_state = [i * size + k for k in range(size) for i in range(n)]
-    mixed = direct_sum([J.T] * n, A).take(by_state, by_state)
-    states = direct_sum([A.unit_rows(range(n), n + m)] * size, A)
-    return kernel(direct_sum([A.beside(-B)] * size, A) - mixed @ states)
+    mixed = direct_sum([J.T] * n, len(A.parts) == 2).take(by_state, by_state)
+    states = direct_sum([A.unit_rows(range(n), n + m)] * size, len(A.parts) == 2)
+    return kernel(direct_sum([A.beside(-B)] * size, len(A.parts) == 2) - mixed @ states)
 
 
 def _any_chains(

@@ -11,9 +11,8 @@ from eigentwin.problems import Pencil
 from eigentwin.records import record
 from exact.arithmetic.fields import ExactMatrix
 from exact.arithmetic.polynomial_matrices import PolynomialGrid
-from exact.matrices import row_space
+from exact.matrices import proved_span
 from exact.polynomial.companion import exact_coefficients, linearized, side_by_side
-from exact.proof import Proof, Span
 
 
 @record
@@ -49,10 +48,10 @@ def kernel_basis(coefficients: Sequence[ExactMatrix], indices: Sequence[int]) ->
     width = first.shape[1]
     basis, leading = PolynomialGrid.of([first.zeros(width, 0)]), first.zeros(0, width)
     for degree in sorted(set(indices)):
-        solutions = _span(convolution(coefficients, degree)).exact.kernel
+        solutions = proved_span(convolution(coefficients, degree)).exact.kernel
         top = solutions.take(range(degree * width, (degree + 1) * width))
         # This product ignores any part of a leading coefficient that the earlier ones span.
-        fresh = _span(_span(leading).exact.kernel.T @ top).outline.pivots
+        fresh = proved_span(proved_span(leading).exact.kernel.T @ top).outline.pivots
         leading = leading.stack(top.T.take(fresh))
         basis = basis.beside(unstacked(solutions.take(columns=fresh), degree + 1))
     return basis
@@ -75,7 +74,3 @@ def unstacked(stacked: ExactMatrix, count: int) -> PolynomialGrid:
     height = stacked.shape[0] // count
     places = (range(k * height, (k + 1) * height) for k in range(count))
     return PolynomialGrid.of([stacked.take(rows) for rows in places])
-
-
-def _span(matrix: ExactMatrix) -> Proof[Span[ExactMatrix]]:
-    return Proof(row_space, matrix)

@@ -11,6 +11,7 @@ from exact.arithmetic.determinants import characteristic_polynomial
 from exact.arithmetic.fields import from_rationals
 from exact.arithmetic.polynomial_matrices import ONE, PolynomialGrid
 from exact.arithmetic.polynomials import Polynomial
+from exact.conversions import as_entries
 from exact.descriptor import realization as descriptor
 from exact.matrices import exact_matrices, proved_rank
 from exact.polynomial.companion import regular_denominator, side_by_side
@@ -71,6 +72,6 @@ def _by_entry(grid: PolynomialGrid) -> Any:
 
     def listed(entry: Polynomial) -> Entries:
         terms = PolynomialGrid([[entry]], 1, grid.gaussian).coefficients()
-        return Entries.from_rationals(side_by_side(terms[::-1]).rationals())
+        return as_entries(side_by_side(terms[::-1]))
 
     return [list(map(listed, row)) for row in grid.rows] or {"shape": list(grid.shape)}

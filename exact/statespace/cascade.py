@@ -17,8 +17,8 @@ from eigentwin.records import Record, format_value, record, sorted_values
 from exact.arithmetic.enclosed import EnclosedMatrix, precision
 from exact.arithmetic.fields import ExactMatrix, from_rationals
 from exact.eigenstructure import Eigenstructure, SystemMatrices
-from exact.matrices import exact_matrices, proved_rank, row_space
-from exact.proof import Over, Proof
+from exact.matrices import exact_matrices, independent_columns, proved_rank
+from exact.proof import Over
 from exact.spectrum import Eigenvalue, Spectrum
 from exact.statespace.kalman import as_system
 
@@ -148,8 +148,8 @@ def _exactly(
     given: SystemMatrices, choices: tuple[Choice, Choice], request: Request
 ) -> Iterable[ExactMatrix]:
     def skeleton(matrix: ExactMatrix, rank: int) -> tuple[list[int], list[int]]:
-        columns = sorted(Proof(row_space, matrix).outline.pivots)
-        return sorted(Proof(row_space, matrix.take(columns=columns).T).outline.pivots), columns
+        columns = independent_columns(matrix)
+        return independent_columns(matrix.take(columns=columns).T), columns
 
     A, (top, bottom) = given.A, _zero_pencil(given)
     of_poles = choices[0].exact_product(A, A.identity(A.shape[0]))

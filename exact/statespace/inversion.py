@@ -6,8 +6,7 @@ from exact.arithmetic.fields import ExactMatrix, complement
 from exact.descriptor import zeros as descriptor
 from exact.descriptor.regularity import RegularPencil, descriptor_matrices
 from exact.eigenstructure import SystemMatrices
-from exact.matrices import proved_rank, row_space
-from exact.proof import Proof
+from exact.matrices import proved_rank, proved_span
 from exact.statespace.kalman import as_system
 from exact.statespace.zeros import zeros
 
@@ -53,7 +52,7 @@ def _independent_outputs(given: SystemMatrices, E: ExactMatrix) -> list[int]:
     p, m = D.shape
     if p == m:
         return list(range(p))
-    direct = Proof(row_space, D.T).outline.pivots
+    direct = proved_span(D.T).outline.pivots
     chosen: list[int] = []
     for output in direct + complement(direct, p):
         rows = [*chosen, output]

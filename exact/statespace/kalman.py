@@ -3,12 +3,12 @@
 from functools import cached_property
 from typing import Any
 
-from eigentwin.entries import Entries
 from eigentwin.kalman import KalmanSizes
 from eigentwin.problems import System, require_system
 from eigentwin.records import Record, record
 from exact.arithmetic.fields import ExactMatrix
 from exact.canonical.spans import beyond, completed
+from exact.conversions import as_entries
 from exact.eigenstructure import SystemMatrices
 from exact.matrices import exact_matrices, row_space
 from exact.proof import Proof, Span
@@ -44,7 +44,7 @@ class KalmanParts:
 
 def as_system(*matrices: ExactMatrix, dt: float) -> System:
     """The system with these A, B, C, D and perhaps E."""
-    A, B, C, D, *E = (Entries.from_rationals(matrix.rationals()) for matrix in matrices)
+    A, B, C, D, *E = (as_entries(matrix) for matrix in matrices)
     return ExactSystem(A, B, C, D, E[0] if E else None, dt)
 
 

@@ -3,10 +3,10 @@
 from functools import cached_property
 from typing import Any
 
-from eigentwin.entries import Entries
 from eigentwin.problems import System, require_system
 from eigentwin.records import Record, record
 from exact.arithmetic.fields import from_rationals
+from exact.conversions import as_entries
 from exact.eigenstructure import SystemMatrices
 from exact.matrices import exact_matrices
 from exact.statespace.controllability import Reachable
@@ -37,7 +37,7 @@ class Realization(Record):
     def system(self) -> System:
         """A system of that order with exactly the same transfer matrix."""
         minimal = _restricted(self._controllable.transposed(), self._observable).transposed()
-        A, B, C, D = (Entries.from_rationals(matrix.rationals()) for matrix in minimal)
+        A, B, C, D = (as_entries(matrix) for matrix in minimal)
         return ExactSystem(A, B, C, D, dt=self._dt)
 
 

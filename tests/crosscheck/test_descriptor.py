@@ -13,12 +13,11 @@ import exact
 import floating
 from crosscheck.bounds import NoWitnessError, squared_norm
 from crosscheck.claims.catalogue import catalogue
-from crosscheck.claims.families import as_entries
 from crosscheck.command import main
 from crosscheck.descriptor.zeros import ZerosCase, cleaning
-from crosscheck.strategies.forms import exact_matrix
 from crosscheck.verdicts import judge
 from eigentwin import AlgorithmError, Pencil, System, load
+from exact.conversions import as_entries, exact_matrix
 from tests.shared_data import answers, data_file
 
 OPERATIONS = ["poles", "zeros", "controllability", "observability"]

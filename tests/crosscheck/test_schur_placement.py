@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import schur_tables
 from crosscheck.bounds import NoWitnessError, squared_norm
-from crosscheck.claims.families import as_doubles, as_entries
+from crosscheck.claims.families import as_doubles
 from crosscheck.placement.check import place
 from crosscheck.placement.schur import schur_witness
 from crosscheck.strategies.schur import gaussian_example
@@ -18,6 +18,7 @@ from eigentwin.entries import Rationals
 from eigentwin.errors import AlgorithmError
 from eigentwin.placement import read_request
 from exact.arithmetic.fields import from_rationals
+from exact.conversions import as_entries
 from exact.matrices import exact_matrices
 from exact.placement import schur as precise
 from exact.precise.arithmetic import Precision

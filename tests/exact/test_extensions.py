@@ -15,8 +15,7 @@ from exact.arithmetic.extensions import AlgebraicMatrix
 from exact.arithmetic.fields import from_rationals
 from exact.arithmetic.polynomials import Polynomial
 from exact.arithmetic.roots import Enclosure, isolate_roots
-from exact.matrices import row_space
-from exact.proof import Proof
+from exact.matrices import proved_span
 from tests.planted import seeds, small_integers
 
 FIELDS = [
@@ -51,7 +50,7 @@ def test_a_planted_rank_is_proved(field, rank):
     left, right = (drawn(rng, (size, rank), *field[:2]) for size in (2, 3))
     left, right = (each.stack(each.identity(rank)) for each in (left, right))
     matrix = left @ right.T
-    span = Proof(row_space, matrix).exact
+    span = proved_span(matrix).exact
     assert span.rank == rank
     assert span.kernel.shape == (rank + 3, 3)
     assert (matrix @ span.kernel).is_zero()

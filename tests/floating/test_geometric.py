@@ -3,7 +3,7 @@ import pytest
 
 import exact
 import floating
-from eigentwin import InputError, Region, System, UnsupportedError
+from eigentwin import AlgorithmError, InputError, Region, System, UnsupportedError
 from floating.geometric import conditioning
 from tests.geometric_examples import (
     FIRST,
@@ -169,3 +169,9 @@ def test_a_system_with_E_is_refused():
     for operation in (floating.v_star, floating.s_star, floating.friends, floating.zero_chains):
         with pytest.raises(UnsupportedError, match="with E"):
             operation(System(1, 1, 1, E=2))
+
+
+def test_a_division_by_zero_is_an_error_of_ours():
+    system = System([[1e-9, 1e-9], [0, 1e-9]], [[-1e-300, 1e-300], [0, 0]], np.zeros((0, 2)))
+    with pytest.raises(AlgorithmError, match="divide by zero"):
+        floating.zero_chains(system, uncertainty=0)
