@@ -18,7 +18,7 @@ from crosscheck.answers.audit import AnswerCheck, Audit, judge_answer
 from crosscheck.answers.digits import basis_in
 from crosscheck.answers.spans import Span
 from crosscheck.answers.stated import Stated
-from crosscheck.bounds import NoWitnessError, double_above, enclose
+from crosscheck.bounds import NoWitnessError, double_above, enclose, require
 from crosscheck.verdicts import Case, Verdict
 from eigentwin.budget import EPSILON
 from eigentwin.errors import EigentwinError, InputError
@@ -71,6 +71,7 @@ class CountAudit(Audit[Any]):
             return check
         with suppress(EigentwinError, NoWitnessError, ValueError), failures_raised():
             answer = Stated(self.answer.fields | self.unrounded(printed))
+            require(answer != Stated(self.answer.fields), "no digits were guessed")
             audit = type(self)(self.operation, self.problem, self.truth, answer, **self.options)
             if (full := judge_answer(audit, uncertainty)).verdict is Verdict.CONFIRMED:
                 explanation = "An answer that prints as this one is exact, or within the budget."

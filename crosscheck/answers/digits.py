@@ -15,7 +15,9 @@ Misfit = Callable[[Array], tuple[Array, Array]]
 """The residuals of an array, and their derivatives by its entries."""
 
 _INSIDE = 1 - 1e-9
-_MOST_ENTRIES = 4000
+_DAMPING = 1e-9
+"""Keeps a step out of the directions that only rounding errors tell apart."""
+_MOST_ENTRIES = 1000
 
 
 def solved(stated: Array, printed: int, misfit: Misfit, steps: int = 2) -> Array:
@@ -32,6 +34,7 @@ def solved(stated: Array, printed: int, misfit: Misfit, steps: int = 2) -> Array
         jacobian = np.tile(slopes.reshape(residuals.size, -1), len(parts)) * moves
         rows = np.column_stack([jacobian, jacobian @ shares - residuals.ravel()])
         rows = np.vstack([rows.real, rows.imag]) / (abs(jacobian).max() or 1)
+        rows = np.vstack([rows, _DAMPING * np.column_stack([np.eye(len(shares)), shares])])
         fit = lsq_linear(rows[:, :-1], rows[:, -1], (-1, 1), "bvls", tol=1e-30, max_iter=30)
         shares = np.nan_to_num(fit.x).clip(-1, 1)
         found = stated + (moves * shares).reshape(-1, *stated.shape).sum(axis=0)
@@ -61,11 +64,11 @@ def model_of(system: System, stated: System, printed: int) -> System:
     def misfit(M: Array) -> tuple[Array, Array]:
         found, left, right = _response(points, E, np.where(is_free, M, fixed))
         slopes = np.einsum("zia,zbj->zijab", left, right) * is_free
-        sizes = abs(slopes * M).max(axis=(3, 4), initial=0)
+        sizes = abs(slopes * M).max(axis=(1, 2, 3, 4), initial=0)[:, None, None]
         sizes[sizes == 0] = np.inf
         return (found - wanted) / sizes, slopes / sizes[..., None, None]
 
-    is_small = wanted.size * start.size <= _MOST_ENTRIES**2 / 8
+    is_small = wanted.size * start.size <= _MOST_ENTRIES**2
     M = np.where(is_free, solved(start, printed, misfit, steps=4 * is_small), fixed)
     blocks = M[:n, :n], M[:n, n:], M[n:, :n], M[n:, n:]
     return System(*blocks, E=stated.E, dt=stated.dt, reading="binary")

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -123,7 +124,8 @@ class ModelAudit(CountAudit):
             return
         if self.agrees() and model.n == system.n:
             yield Proved(self.problem, self.truth, self.answer, self._entrywise_error)
-        for case in self._reductions(budget):
+        # No reduction can make up for digits that are missing, so a printed model tries just one.
+        for case in islice(self._reductions(budget), 1 if self.answer.printed else None):
             if case.answer.order == model.n:
                 with suppress(AlgorithmError, NoWitnessError):
                     for matrices in Matching(model, case.answer.system, system).equivalents():
