@@ -35,7 +35,8 @@ def main(arguments: list[str]) -> int:
         sys.exit("eigentwin needs Python 3.11 or later.")
     install()
     if arguments[:1] == ["test"]:
-        return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        pytest = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4"]
+        return subprocess.call([*pytest, *arguments[1:]], cwd=ROOT)
     return subprocess.call([str(PYTHON), "-m", "crosscheck", *arguments])
 
 

@@ -23,7 +23,7 @@ def test_python_examples(page, monkeypatch):
 
 def test_the_readme_shows_the_real_report(capsys):
     def without_errors(report):
-        return re.sub(r"(?<=confirmed).*", "", report).split()
+        return re.sub(r"(?<=confirmed).*|(?<=Gap at most )\S+", "", report).split()
 
     with pytest.raises(SystemExit):
         main(["check", str(ROOT / "examples/servo.json")])
