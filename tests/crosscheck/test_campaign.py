@@ -231,3 +231,10 @@ def test_bad_input_is_one_line_and_changes_no_file(command, tmp_path, flags, mes
     status, out, err = command("campaign", *flags)
     assert (status, out, err.count("\n"), message in err) == (2, "", 1, True)
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_a_false_claim_keeps_its_known_counterexample_unshrunk(command, tmp_path):
+    status, _, err = command("campaign", "--claim", "image-unrestricted", "--examples", 5)
+    saved = load(tmp_path / "campaign-counterexamples/image-unrestricted.json")
+    assert (status, "shrunk" in err) == (0, False)
+    assert saved == catalogue()["image-unrestricted"].counterexample.problem
