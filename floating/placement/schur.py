@@ -56,7 +56,7 @@ def schur_gain(
         size = max(frobenius_norm(A), np.abs(values).max(initial=0))
         unit = math.ldexp(1, max(math.frexp(size)[1] - 1, -1000))
         log: list[RankDecision] = []
-        inverse, unreached = _split_inputs(B, log)
+        inputs, reached, unreached = _split_inputs(B, log)
         form = _Form((A / unit).astype(float if real else complex), unreached, guide, log)
         layers = []
         for pole in dict.fromkeys(complex(z.real, abs(z.imag)) if real else z for z in counts):
@@ -67,18 +67,20 @@ def schur_gain(
                 sizes = form.place_copies(scaled.real if real else scaled, counts[pole], stage)
             layers.append((pole, sizes))
         X, T = form.X, form.T * unit
-        return SchurGain(inverse @ (A - X @ T @ X.conj().T), X, T, tuple(layers), tuple(log))
+        # In this order: an explicit pseudo-inverse would leave a residual of cond(B)·ε.
+        K = inputs @ (reached @ (A - X @ T @ X.conj().T))
+        return SchurGain(K, X, T, tuple(layers), tuple(log))
 
 
-def _split_inputs(B: Array, log: list[RankDecision]) -> tuple[Array, Array]:
-    """R⁻¹Q₁ᴴ and Q₂ᴴ of B = Q₁R, whatever the rank of B and the units of its columns."""
+def _split_inputs(B: Array, log: list[RankDecision]) -> tuple[Array, Array, Array]:
+    """R⁻¹, Q₁ᴴ and Q₂ᴴ of B = Q₁R, whatever the rank of B and the units of its columns."""
     exponents = binary_exponents(B).max(axis=0, initial=-np.inf)
-    scaling = Scaling.of(np.zeros(len(B)), np.where(np.isfinite(exponents), -exponents, 0))
-    scaled = scaling.apply(B)
+    units = np.where(np.isfinite(exponents), -exponents, 0)
+    scaled = Scaling.of(np.zeros(len(B)), units).apply(B)
     U, values, V = svd(scaled, full=True)
     rank = Allowance(scaled, 2 * max(B.shape) * EPSILON, log).decide_rank(values, "B")
-    inverse = V[:, :rank] / values[:rank] @ U[:, :rank].conj().T
-    return scaling.transposed().apply(inverse), U[:, rank:].conj().T
+    inverse = Scaling.of(units, np.zeros(rank)).apply(V[:, :rank] / values[:rank])
+    return inverse, U[:, :rank].conj().T, U[:, rank:].conj().T
 
 
 class _Form:

@@ -130,3 +130,15 @@ def test_the_jet_engine_is_within_an_order_of_magnitude_of_table_one():
     precs, *sizes = schur_tables.jet_figures(plant, schur_tables.regulator_poles(plant))
     assert precs <= -10
     assert abs(np.log10(np.divide(sizes, [2.6e5, 1.3e7, 4.5e2]))).max() < 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_nearly_dependent_inputs_leave_the_backward_error_within_the_budget(seed):
+    generator = np.random.default_rng(seed)
+    column, nudge = generator.standard_normal((2, 2, 1))
+    inputs = np.hstack([column, column + 1e-8 * nudge])
+    # A modest gain gives the closed loop −I, so no large ‖K‖ hides the residual.
+    system = System(inputs @ generator.standard_normal((2, 2)) - np.eye(2), inputs)
+    request = read_request(system, [-1, -1])
+    gain = schur_gain(system.A, system.B, request.values)
+    assert schur_witness(system, request, gain).backward_error < budget_for(system, None)
