@@ -19,6 +19,8 @@ _PATIENCE = 300
 """Seconds that a worker may take between cases, to start or to draw."""
 _MOST_RESTARTS = 3
 """In a row, and with no case to blame."""
+_GRACE = 10
+"""Seconds that a worker whose output has ended may take to say why, and to exit."""
 
 
 class _Worker:
@@ -55,6 +57,9 @@ class _Worker:
             except Empty:
                 line = json.dumps(["hung", None]) + "\n"
             kind, content = json.loads(line) if line.endswith("\n") else ("crashed", None)
+            if kind == "crashed":
+                with suppress(subprocess.TimeoutExpired):
+                    self.process.wait(_GRACE)
             yield kind, content
 
     def stop(self) -> str:

@@ -186,7 +186,8 @@ def test_an_exception_or_no_evidence_settles_nothing(faulty):
 
 def test_a_worker_with_other_code_is_refused():
     job = Job(FAULTY, Run("is-false", "holds", 0, 1, 1, "another build"), 0, 60)
-    with local_pool(1) as submit, pytest.raises(AlgorithmError, match="another version"):
+    last_words = r"another version .*\(exit status 1\)"
+    with local_pool(1) as submit, pytest.raises(AlgorithmError, match=last_words):
         submit(job).result()
 
 
